@@ -70,7 +70,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         format="%(asctime)s %(levelname)s %(message)s",
         datefmt="%Y-%m-%d %H:%M:%S",
     )
-    for name in ("gaugeway", "gaugeway_opcua", "gaugeway_web") if is_service else ():
+    for name in (
+        ("gaugeway", "gaugeway_opcua", "gaugeway_web", "gaugeway_mqtt") if is_service else ()
+    ):
         logging.getLogger(name).setLevel(logging.INFO)
     try:
         asyncio.run(_until_signal(command, arguments))

@@ -5,11 +5,11 @@ from collections import defaultdict
 
 from aiohttp import web
 
-from gaugeway import Quality, Rate, Status
+from gaugeway import Device, Quality, Rate, Status
 from gaugeway.model.device import Statistics
 from gaugeway.model.health import health_of
 from gaugeway.model.variable import ValueType
-from gaugeway.polling.device import PolledDevice
+from gaugeway.station.brokers import BrokerState, Refusal
 from gaugeway_web.site import Site
 
 _COUNTS = {
@@ -31,6 +31,12 @@ _HELP = {
     "alarms_unacknowledged": "Alarms that wait for an acknowledgement.",
     "history_recording": "Whether the history is being recorded.",
     "history_bytes": "The history's size on disk.",
+    "broker_up": "Whether the broker is connected.",
+    "broker_sent_total": "Messages sent.",
+    "broker_received_total": "Messages received.",
+    "broker_refused_total": "Messages refused.",
+    "broker_gaps_total": "How often messages were dropped or went missing.",
+    "broker_backlog_seconds": "The most of a device's history that is still to be sent or fetched.",
 } | {f"{of}_{name}": text for of in ("line", "device") for name, (_, text) in _COUNTS.items()}
 _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n", "\r": " "})
 
@@ -63,6 +69,8 @@ async def scrape(site: Site, _: web.Request) -> web.Response:
         families.add("history_bytes", await asyncio.to_thread(history.size))
     for key, line in station.gateway.lines.items():
         families.add_counts("line", key, line.statistics)
+    for broker in station.brokers:
+        _add_broker(families, broker)
     for key, device in tuple(station.devices.items()):
         _add_device(families, device)
         alarms = [
@@ -76,10 +84,19 @@ async def scrape(site: Site, _: web.Request) -> web.Response:
     return web.Response(body=families.text().encode(errors="replace"), headers=headers)
 
 
-def _add_device(families: _Families, device: PolledDevice) -> None:
+def _add_broker(families: _Families, state: BrokerState) -> None:
+    families.add("broker_up", state.connected, broker=state.key)
+    for name in ("sent", "received", "gaps"):
+        families.add(f"broker_{name}_total", getattr(state, name), broker=state.key)
+    for why in Refusal:
+        families.add("broker_refused_total", state.refused[why], broker=state.key, reason=why)
+    families.add("broker_backlog_seconds", state.backlog, broker=state.key)
+
+
+def _add_device(families: _Families, device: Device) -> None:
     key, identity = device.key, device.identity
     about = {"name": device.name, "model": device.model, "serial": identity.serial or ""}
-    families.add("device_info", 1, device=key, line=device.settings.line, **about)
+    families.add("device_info", 1, device=key, line=device.place.line or "", **about)
     families.add("device_up", device.status is Status.ONLINE, device=key)
     families.add("device_health", health_of(device), device=key)
     families.add_counts("device", key, device.statistics)

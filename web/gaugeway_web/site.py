@@ -11,11 +11,10 @@ from typing import TypeAlias, TypeVar
 
 from aiohttp import web
 
-from gaugeway import Identity, Status
+from gaugeway import Device, Identity, Status
 from gaugeway.errors import OutcomeUnknownError
 from gaugeway.line.line import Line
 from gaugeway.line.load import Load
-from gaugeway.polling.device import PolledDevice
 from gaugeway.station.access import Attempt, User
 from gaugeway.station.history.reader import Reader
 from gaugeway.station.station import Station
@@ -46,7 +45,7 @@ class Site:
         # A full line alone is no fault: points on demand take all the time that is spare.
         late = {
             device.line
-            for device in self.station.devices.values()
+            for device in self.station.gateway.devices.values()
             if device.status is Status.ONLINE and self.loads.get(device.line, 0) >= _FULL
             if device.statistics.cycle_time > device.settings.interval
         }
@@ -55,10 +54,10 @@ class Site:
     def is_overloaded(self, line: Line) -> bool:
         return time.monotonic() - self._late_since.get(line, inf) > _PASSING
 
-    def device(self, request: web.Request) -> PolledDevice:
-        return self.station.gateway.device(request.match_info["device"])
+    def device(self, request: web.Request) -> Device:
+        return self.station.device(request.match_info["device"])
 
-    def revision(self, device: PolledDevice) -> str:
+    def revision(self, device: Device) -> str:
         """It changes with the device's points or identity, and with each start of the gateway."""
         known = self._revisions.get(device.key)
         if not known or known[0] is not device.points or known[1] != device.identity:

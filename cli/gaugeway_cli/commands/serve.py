@@ -16,7 +16,7 @@ from gaugeway_cli import systemd, trace
 if TYPE_CHECKING:
     from gaugeway.station.station import Station
 
-HELP = "Poll the instruments and serve them over OPC UA and HTTP. SIGHUP applies the changed file."
+HELP = "Poll the instruments and serve them over OPC UA, HTTP and MQTT. SIGHUP reloads the file."
 RUNS_UNTIL_STOPPED = True
 _LOGGER = logging.getLogger("gaugeway.serve")
 _MOST_SECONDS_TO_SETTLE = 30
@@ -43,14 +43,18 @@ async def run(arguments: argparse.Namespace) -> None:
         Station(gateway) as station,
         serve_station(station) as endpoint,
         _page(station) as page,
+        _brokers(station),
     ):
         trace.attach(arguments, *gateway.lines.values())
         gateway.start()
-        print(f"Serving {', '.join(gateway.devices)} at {endpoint}")
+        groups = (f"the group {one.group}" for one in config.sites)
+        print(f"Serving {', '.join([*gateway.devices, *groups])} at {endpoint}")
         if page:
             print(f"The page is at {page}")
+        if mqtt := config.mqtt:
+            print(f"Publishing as {mqtt.group}/{mqtt.node} to {' or '.join(mqtt.broker.urls)}")
         systemd.notify("READY=1", f"STATUS=Serving at {endpoint}")
-        tasks = [asyncio.create_task(job) for job in (systemd.feed_watchdog(), _freeze(gateway))]
+        tasks = [asyncio.create_task(job) for job in (systemd.feed_watchdog(), _freeze(station))]
         try:
             while await hung_up.wait():
                 hung_up.clear()
@@ -67,6 +71,14 @@ def _page(station: "Station") -> AbstractAsyncContextManager[str | None]:
     if station.gateway.config.web is None:
         return nullcontext()
     from gaugeway_web.server import serve_station
+
+    return serve_station(station)
+
+
+def _brokers(station: "Station") -> AbstractAsyncContextManager[None]:
+    if not station.gateway.config.brokers:
+        return nullcontext()
+    from gaugeway_mqtt.server import serve_station
 
     return serve_station(station)
 
@@ -97,11 +109,11 @@ async def _reload(station: "Station", arguments: argparse.Namespace) -> str:
     return outcome
 
 
-async def _freeze(gateway: Gateway) -> None:
+async def _freeze(station: "Station") -> None:
     """Take what is built once out of garbage collection, which would stall clients to walk it."""
     for _ in range(_MOST_SECONDS_TO_SETTLE):
         await asyncio.sleep(1)
-        if all(device.is_settled for device in gateway.devices.values()):
+        if all(device.is_settled for device in station.devices.values()):
             break
     gc.collect()
     gc.freeze()

@@ -36,6 +36,12 @@ _OURS = (
     ("writable", "access write", ""),
     ("states", "map enum values", ""),
     ("key", "unique_id", ""),
+    ("user", "username", ""),
+    ("group", "group_id", ""),
+    ("node", "edge_node edge_node_id node_id client_id", ""),
+    ("ca_file", "ca ca_cert ca_certs cafile", ""),
+    ("certificate_file", "cert certfile client_cert", ""),
+    ("key_file", "keyfile client_key", ""),
 )
 _UNIT_IDS = ("slave", "slave_id", "unit_id", "unit", "device_address", "id")
 _VALUES = {

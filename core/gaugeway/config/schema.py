@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 
 import voluptuous as vol
 
+from gaugeway.config.brokers import check_mqtt, check_sites, warn_of_plain_passwords
 from gaugeway.config.document import Document
 from gaugeway.config.profiles import Profiles
 from gaugeway.config.settings import (
@@ -25,6 +26,7 @@ from gaugeway.config.settings import (
     is_loopback,
 )
 from gaugeway.config.validators import (
+    Validator,
     as_mapping,
     listed,
     named,
@@ -55,14 +57,20 @@ def load_config(path: str | os.PathLike[str]) -> Config:
     """Read and check a configuration file. No port is touched."""
     document = Document(Path(path))
     profiles = Profiles(document)
-    devices_of = named(partial(_device, profiles))
-    data = validate(
-        document, section({"lines": named(check_line), "devices": devices_of}, _OPTIONAL)
-    )
-    lines: dict[str, LineSettings] = data["lines"]
+    own: dict[str, Validator] = {
+        "lines": named(check_line),
+        "devices": named(partial(_device, profiles)),
+    }
+    brokers: dict[str, Validator] = {
+        "mqtt": partial(check_mqtt, document),
+        "sites": partial(check_sites, document),
+    }
+    is_central = isinstance(document.tree, dict) and "sites" in document.tree
+    data = validate(document, section({} if is_central else own, own | _OPTIONAL | brokers))
+    lines: dict[str, LineSettings] = data.get("lines", {})
     _check_ports(document, lines)
     devices: dict[str, DeviceSettings] = {}
-    for key, entry in data["devices"].items():
+    for key, entry in data.get("devices", {}).items():
         devices[key] = device = DeviceSettings(**{"key": key, "name": key} | entry)
         _check_place(document, device, lines, devices)
     for device in devices.values():
@@ -72,11 +80,15 @@ def load_config(path: str | os.PathLike[str]) -> Config:
             "anyone on the network may look at the page, its API and its metrics; remove "
             "'anonymous' to require a sign-in"
         )
+    mqtt, sites = data.get("mqtt"), data.get("sites", ())
+    warn_of_plain_passwords(document, mqtt, sites)
     return Config(
         lines=lines,
         devices=devices,
         opcua=data.get("opcua") or OpcUaSettings(),
         web=web,
+        mqtt=mqtt,
+        sites=sites,
         state_dir=document.path.absolute().parent
         / Path(data.get("state_dir", "state")).expanduser(),
         warnings=tuple(dict.fromkeys(f"{at}: {text}" for at, text in document.source.warnings)),
@@ -345,4 +357,9 @@ _OPCUA = section(
         ),
     },
 )
-_OPTIONAL = {"version": parsed(_version), "opcua": _opcua, "web": _web, "state_dir": text}
+_OPTIONAL: dict[str, Validator] = {
+    "version": parsed(_version),
+    "opcua": _opcua,
+    "web": _web,
+    "state_dir": text,
+}

@@ -21,6 +21,11 @@ class Security(StrEnum):
     ENCRYPT = "encrypt"
 
 
+class MqttFormat(StrEnum):
+    SPARKPLUG = "sparkplug"
+    JSON = "json"
+
+
 @dataclass(frozen=True, kw_only=True)
 class DeviceSettings:
     key: str
@@ -78,14 +83,52 @@ class WebSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class BrokerSettings:
+    """The files are read for each connection, so they can be renewed while the gateway runs."""
+
+    urls: Sequence[str]
+    user: str | None = None
+    password_file: Path | None = None
+    password_env: str | None = None
+    ca_file: Path | None = None
+    certificate_file: Path | None = None
+    key_file: Path | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MqttSettings:
+    broker: BrokerSettings
+    group: str
+    node: str
+    format: MqttFormat = MqttFormat.SPARKPLUG
+    commands: Role | None = None
+    primary_host: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SitesSettings:
+    broker: BrokerSettings
+    group: str
+    host_id: str | None = None
+    ignore: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Config:
     lines: Mapping[str, LineSettings]
     devices: Mapping[str, DeviceSettings]
     opcua: OpcUaSettings = field(default_factory=OpcUaSettings)
     web: WebSettings | None = None
+    mqtt: MqttSettings | None = None
+    sites: Sequence[SitesSettings] = ()
     state_dir: Path = Path("state")
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """What is valid, and may well not be what was meant."""
+
+    @property
+    def brokers(self) -> list[BrokerSettings]:
+        own = [self.mqtt.broker] if self.mqtt else []
+        return [*own, *(one.broker for one in self.sites)]
 
     def without_displaying(self) -> "Config":
         devices = {key: replace(device, show=None) for key, device in self.devices.items()}

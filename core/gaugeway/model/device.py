@@ -2,9 +2,10 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple, TypeAlias
 
 from gaugeway.errors import NotWritableError, UnknownKeyError, offer, suggest
 from gaugeway.model.command import Command
@@ -12,6 +13,7 @@ from gaugeway.model.point import Point, Rate
 from gaugeway.model.reading import Reading, Reason, Value
 
 _LOGGER = logging.getLogger(__name__)
+RepeatListener: TypeAlias = Callable[[Set[str]], None]
 
 
 class Status(StrEnum):
@@ -28,6 +30,16 @@ class Identity:
     serial: str | None = None
     firmware: str | None = None
     hardware: str | None = None
+
+
+class Place(NamedTuple):
+    """Where an instrument is polled, and how often, as far as that is known."""
+
+    line: str | None = None
+    address: int | None = None
+    interval: float = 1.0
+    site: str | None = None
+    """The other gateway that has this line."""
 
 
 @dataclass(slots=True)
@@ -81,6 +93,9 @@ class Device(ABC):
         self.commands: Mapping[str, Command] = {}
         self.readings: dict[str, Reading] = {}
         self.statistics = Statistics()
+        self.place = Place()
+        self.repeat_listeners: list[RepeatListener] = []
+        """Each is told the keys of the points that a poll has brought unchanged."""
         self._listeners: list[Callable[[Update], None]] = []
 
     @property

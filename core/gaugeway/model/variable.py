@@ -87,6 +87,10 @@ class Variable:
             raise self._wrong_type(text) from None
         return self.check(value)
 
+    def take(self, given: object) -> Value:
+        """Text is parsed, and anything else is checked."""
+        return self.parse(given) if isinstance(given, str) else self.check(given)
+
     def _number(self, value: object) -> float:
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise self._wrong_type(value)

@@ -10,11 +10,11 @@ from gaugeway.config.settings import DeviceSettings
 from gaugeway.errors import BusyError
 from gaugeway.line.line import Line
 from gaugeway.line.link import Link
-from gaugeway.model.device import Device, Identity, Status, Update, Written
+from gaugeway.model.device import Device, Identity, Place, Status, Update, Written
 from gaugeway.model.point import Rate
 from gaugeway.model.reading import Reading, Reason, Value
 from gaugeway.polling.schedule import Schedule
-from gaugeway.polling.session import RepeatListener, Session, Sweep
+from gaugeway.polling.session import Session, Sweep
 from gaugeway.polling.writer import Writer
 
 # Where nothing polls, an instrument can be exchanged or rescaled unseen.
@@ -28,8 +28,6 @@ class PolledDevice(Device):
         model = settings.model
         identity = Identity(model.manufacturer, model.name)
         super().__init__(settings.key, settings.name, model.key, identity)
-        self.repeat_listeners: list[RepeatListener] = []
-        """Each is told the keys of the points that a reply has brought unchanged."""
         self._task: asyncio.Task[None] | None = None
         self._watched: Counter[str] = Counter()
         self._users = 0
@@ -41,6 +39,7 @@ class PolledDevice(Device):
         self.name, self.model, self.display = settings.name, model.key, model.display
         self.identity = Identity(model.manufacturer, model.name)
         self.settings = settings
+        self.place = Place(settings.line, settings.address, settings.interval)
         self.line = line
         self._link = Link(line, settings.address)
         self._link.name, self._link.pause = settings.key, settings.pause

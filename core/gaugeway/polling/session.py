@@ -3,12 +3,12 @@
 import logging
 import time
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import astuple
 
 from gaugeway.driver import Driver, Fetch, ReplanError
 from gaugeway.errors import BusyError, DeviceError, NoReplyError, RefusedError, WrongModelError
-from gaugeway.model.device import Device, Identity, Status, Update
+from gaugeway.model.device import Device, Identity, RepeatListener, Status, Update
 from gaugeway.model.point import Rate
 from gaugeway.model.reading import Reading, Reason, Sample
 from gaugeway.model.store import Store
@@ -18,8 +18,6 @@ _CACHED_PLANS = 8
 _MOST_DISCARDS = 2
 # Finding out which registers fail can take long, and the old values must not stay good meanwhile.
 _LONGEST_REPLANNING = 5.0
-
-RepeatListener = Callable[[Set[str]], None]
 
 
 class Sweep:

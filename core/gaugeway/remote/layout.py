@@ -80,7 +80,7 @@ def decode(text: str) -> Layout:
             data["model"],
             data["display"],
             _build(Identity, data["identity"]),
-            {entry["key"]: _build(Point, entry) for entry in data["points"]},
+            {entry["key"]: decode_point(entry) for entry in data["points"]},
             {entry["key"]: _build(Command, entry) for entry in data["commands"]},
         )
     except (ValueError, KeyError, TypeError) as error:
@@ -90,12 +90,15 @@ def decode(text: str) -> Layout:
         ) from error
 
 
+def decode_point(entry: dict[str, Any]) -> Point:
+    return _build(Point, entry)
+
+
 def _build(kind: type[_T], data: dict[str, Any]) -> _T:
     known = (field.name for field in fields(kind) if data.get(field.name) is not None)
     values = {name: _CONVERTERS.get(name, lambda value: value)(data[name]) for name in known}
     if kind is Parameter and "default" in values:
-        default, bare = values["default"], Parameter(**values)
-        values["default"] = bare.parse(default) if isinstance(default, str) else bare.check(default)
+        values["default"] = Parameter(**values).take(values["default"])
     return kind(**values)
 
 

@@ -5,8 +5,7 @@ import re
 from asyncua import ua
 from asyncua.ua import ObjectIds
 
-from gaugeway import Update
-from gaugeway.polling.device import PolledDevice
+from gaugeway import Device, Update
 from gaugeway.station.station import Station
 from gaugeway_opcua.events.event import EventBus, model_change
 from gaugeway_opcua.namespaces import DEVICES, DI
@@ -48,7 +47,7 @@ class ParameterSet(Node):
 
 
 class Instrument(Node):
-    def __init__(self, device: PolledDevice, station: Station, space: Space, bus: EventBus) -> None:
+    def __init__(self, device: Device, station: Station, space: Space, bus: EventBus) -> None:
         super().__init__(ua.NodeId(device.key, DEVICES), ua.QualifiedName(device.key, DEVICES))
         history = station.history is not None
         self.device = device

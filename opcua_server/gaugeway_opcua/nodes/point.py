@@ -7,8 +7,7 @@ from typing import Any, Protocol
 from asyncua import ua
 from asyncua.ua import ObjectIds, StatusCodes, VariantType
 
-from gaugeway import Kind, Point, Rate, Reading, Status, ValueType
-from gaugeway.polling.device import PolledDevice
+from gaugeway import Device, Kind, Point, Rate, Reading, Status, ValueType
 from gaugeway.polling.schedule import period_of
 from gaugeway.remote.codes import SEMANTICS_CHANGED
 from gaugeway.station.history.series import is_recorded
@@ -35,7 +34,7 @@ class Watcher(Protocol):
 class PointNode(Variable):
     """It outlives its point, so that a subscription carries on when the point comes back."""
 
-    def __init__(self, device: PolledDevice, point: Point, space: Space, history: bool) -> None:
+    def __init__(self, device: Device, point: Point, space: Space, history: bool) -> None:
         node_id = ua.NodeId(f"{device.key}.{point.key}", DEVICES)
         super().__init__(
             node_id, ua.QualifiedName(point.key, DEVICES), VariantType.Null, self.sample
@@ -50,7 +49,7 @@ class PointNode(Variable):
         self._adopt(point)
 
     def fastest_sampling(self) -> float:
-        period = period_of(self.point, self.device.settings.interval)
+        period = period_of(self.point, self.device.place.interval)
         return _INDETERMINATE if period is None else period * 1000
 
     def needs_fetch(self, max_age: float) -> bool:

@@ -34,6 +34,12 @@ class Tree:
             "Whether the history is being recorded, or else why not.",
         )
         own.add_variable(
+            "Brokers",
+            VariantType.String,
+            lambda: "; ".join(map(str, station.brokers)) or "off",
+            "Whether each MQTT broker is connected, or else why not.",
+        )
+        own.add_variable(
             layout.DEVICE_SET,
             VariantType.String,
             lambda: layout.revision_of_set(station.devices),

@@ -3,39 +3,44 @@
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
-from gaugeway import Command, Point, Reading, Role
+from gaugeway import Command, Device, Point, Reading, Role
 from gaugeway.backup.settings import restorable
 from gaugeway.model.health import ADVICE, health_of, troubles_of
 from gaugeway.model.text import rounded
 from gaugeway.model.variable import Parameter, Variable
-from gaugeway.polling.device import PolledDevice
+from gaugeway.station.brokers import BrokerState, Refusal
 from gaugeway.station.history.series import is_recorded
 
 Json: TypeAlias = dict[str, Any]
 
 
-def state(device: PolledDevice) -> Json:
+def state(device: Device) -> Json:
     health = health_of(device)
     return {
         "key": device.key,
         "name": device.name,
         "model": device.model,
         "product": f"{device.identity.manufacturer} {device.identity.model}",
-        "line": device.settings.line,
-        "address": device.settings.address,
+        "line": device.place.line,
+        "address": device.place.address,
+        "site": device.place.site,
         "status": device.status,
         "health": health.name.lower(),
         "troubles": [text for _, text in troubles_of(device)] if health else [],
     }
 
 
-def layout(device: PolledDevice) -> Json:
+def layout(device: Device) -> Json:
     return {
         "identity": asdict(device.identity),
         "has_backup": bool(restorable(device.points.values())),
         "points": {key: _point(device.key, one) for key, one in device.points.items()},
         "commands": {key: _command(one) for key, one in device.commands.items()},
     }
+
+
+def broker(state: BrokerState) -> Json:
+    return vars(state) | {"refused": {why.value: state.refused[why] for why in Refusal}}
 
 
 def shown(reading: Reading, point: Point) -> Json:

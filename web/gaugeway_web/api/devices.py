@@ -6,10 +6,9 @@ from functools import partial
 
 from aiohttp import web
 
-from gaugeway import Command, Value
+from gaugeway import Command, Device, Value
 from gaugeway.model.text import format_value, plain, plain_reading
 from gaugeway.model.variable import Variable
-from gaugeway.polling.device import PolledDevice
 from gaugeway.station.access import one_line
 from gaugeway_web import limits
 from gaugeway_web.api import describe
@@ -30,7 +29,7 @@ def routes() -> Routes:
     ]
 
 
-def _readings(device: PolledDevice, only_featured: bool) -> describe.Json:
+def _readings(device: Device, only_featured: bool) -> describe.Json:
     points = (one for one in device.points.values() if one.featured or not only_featured)
     return {"readings": {p.key: plain_reading(device.readings[p.key], p) for p in points}}
 
@@ -61,7 +60,7 @@ async def _live(site: Site, request: web.Request) -> web.Response:
 
 async def _read(site: Site, request: web.Request) -> web.Response:
     device, key = site.device(request), request.match_info["point"]
-    readings = await device.read([key], device.settings.interval)
+    readings = await device.read([key], device.place.interval)
     point = device.point(key)
     return reply(plain_reading(readings[key], point))
 
@@ -77,7 +76,7 @@ async def _write(site: Site, request: web.Request) -> web.Response:
         unit = point.unit.symbol if point.unit else ""
         if body.get("unit", str, unit) != unit:
             raise RequestError(409, f"its unit is now {unit or 'none'}; check the value")
-        return _value(point, given)
+        return point.take(given)
 
     async with site.attempt(request, action, device.key) as attempt:
         written = await attempt.write(device, key, value)
@@ -105,9 +104,4 @@ def _arguments(body: Body, command: Command) -> dict[str, Value]:
     if command.destructive and not body.get("confirmed", bool, False):
         raise RequestError(409, f'{command.key} cannot be undone; add "confirmed": true')
     given = body.get("arguments", dict, {})
-    return {key: _value(command.argument(key), value) for key, value in given.items()}
-
-
-def _value(variable: Variable, given: object) -> Value:
-    """Text is taken as a person types it."""
-    return variable.parse(given) if isinstance(given, str) else variable.check(given)
+    return {key: command.argument(key).take(value) for key, value in given.items()}

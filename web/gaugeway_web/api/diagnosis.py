@@ -11,6 +11,7 @@ from gaugeway.errors import UnknownKeyError, suggest
 from gaugeway.line.line import Line
 from gaugeway.line.monitor import Frame
 from gaugeway.station.access import one_line
+from gaugeway_web.api import describe
 from gaugeway_web.api.describe import Json
 from gaugeway_web.api.overview import describe_line
 from gaugeway_web.replies import RequestError, reply
@@ -23,6 +24,7 @@ def routes() -> Routes:
     return [
         ("GET", "lines", _lines),
         ("GET", "lines/{line}", _line),
+        ("GET", "brokers", _brokers),
         ("GET", "clients", _clients),
         ("GET", "certificates", _certificates),
         ("POST", "certificates/{thumbprint}/accept", _accept),
@@ -39,7 +41,7 @@ async def _line(site: Site, request: web.Request) -> web.Response:
         raise UnknownKeyError(f"there is no line {key!r}; {suggest(key, lines)}")
     devices = [
         {"key": one.key, "name": one.name, "statistics": asdict(one.statistics)}
-        for one in site.station.devices.values()
+        for one in site.station.gateway.devices.values()
         if one.line is line
     ]
     frames = list(map(_frame, line.monitor.recent))
@@ -58,6 +60,10 @@ def _frame(frame: Frame) -> Json:
         "data": frame.text,
         "meaning": frame.describe(),
     }
+
+
+async def _brokers(site: Site, _: web.Request) -> web.Response:
+    return reply([describe.broker(one) for one in site.station.brokers])
 
 
 async def _clients(site: Site, request: web.Request) -> web.Response:

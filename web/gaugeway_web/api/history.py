@@ -91,7 +91,7 @@ def _zone(name: str | None) -> tzinfo | None:
 
 def _find(site: Site, name: str) -> _Asked:
     device_key, _, key = name.partition(".")
-    device = site.station.gateway.device(device_key)
+    device = site.station.device(device_key)
     if not is_recorded(point := device.point(key)):
         raise UnknownKeyError(f"{name} is not recorded, as only live values are")
     return _Asked(device.key, point, f"{device.name}: {point.name}")

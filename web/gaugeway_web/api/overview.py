@@ -7,11 +7,10 @@ from weakref import WeakKeyDictionary
 
 from aiohttp import web
 
-from gaugeway import Kind, Point, Rate, ValueType
+from gaugeway import Device, Kind, Point, Rate, ValueType
 from gaugeway.line.line import Line
 from gaugeway.line.monitor import SECOND_MASTER
 from gaugeway.line.settings import Medium
-from gaugeway.polling.device import PolledDevice
 from gaugeway.station.alarm import AlarmState
 from gaugeway_web.api import alarms, describe, session
 from gaugeway_web.api.describe import Json
@@ -49,7 +48,7 @@ class _Overview:
         self._body, self._made_at = b"", -_SHARED_FOR
         self._alarms: list[AlarmState] = []
         self._listed_at = -_SHARED_FOR
-        self._picked: WeakKeyDictionary[PolledDevice, tuple[object, list[Point]]]
+        self._picked: WeakKeyDictionary[Device, tuple[object, list[Point]]]
         self._picked = WeakKeyDictionary()
 
     async def status(self, site: Site, request: web.Request) -> web.Response:
@@ -71,6 +70,7 @@ class _Overview:
             content = {
                 "devices": [self._device(device) for device in station.devices.values()],
                 "lines": [describe_line(site, line) for line in station.gateway.lines.values()],
+                "brokers": [describe.broker(one) for one in station.brokers],
                 "alarms": [
                     alarms.describe(one.record) | {"name": one.name} for one in self._retained(site)
                 ],
@@ -83,7 +83,7 @@ class _Overview:
             self._alarms, self._listed_at = site.station.alarms.retained(), time.monotonic()
         return [one for one in self._alarms if one.retained]
 
-    def _device(self, device: PolledDevice) -> Json:
+    def _device(self, device: Device) -> Json:
         if self._picked.get(device, (None,))[0] is not device.points:
             self._picked[device] = device.points, _everyday(device.points)
         values = [

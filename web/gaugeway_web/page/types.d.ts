@@ -78,8 +78,9 @@ interface DeviceState {
   key: string;
   name: string;
   product: string;
-  line: string;
-  address: number;
+  line: string | null;
+  address: number | null;
+  site: string | null;
   status: "connecting" | "online" | "offline" | "wrong_model";
   health: "normal" | "failure" | "check_function" | "off_spec" | "maintenance_required";
   troubles: string[];
@@ -180,9 +181,22 @@ interface Audit {
   explanation: string;
 }
 
+interface Broker {
+  key: string;
+  url: string;
+  connected: boolean;
+  problem: string | null;
+  sent: number;
+  received: number;
+  refused: Record<string, number>;
+  gaps: number;
+  backlog: number;
+}
+
 interface Overview {
   devices: (DeviceState & { values: (Reading & { key: string; name: string })[] })[];
   lines: Line[];
+  brokers: Broker[];
   alarms: Alarm[];
 }
 

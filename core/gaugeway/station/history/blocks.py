@@ -40,7 +40,8 @@ class Block(NamedTuple):
 def seal(pending: Pending) -> Iterator[tuple[Block, Block]]:
     """Yield the samples and the summaries of each device and quarter-hour."""
     for device, columns in pending.by_device():
-        for quarter in range(pending.since // QUARTER * QUARTER, pending.until, QUARTER):
+        since, until = columns[0].since, columns[0].until
+        for quarter in range(since // QUARTER * QUARTER, until, QUARTER) if since < until else ():
             parts = (column.part(quarter, quarter + QUARTER) for column in columns)
             if running := [part for part in parts if _has_run(part)]:
                 span = running[0].since, running[0].until

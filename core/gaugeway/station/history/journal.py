@@ -96,6 +96,7 @@ def _batches(content: bytes) -> Iterator[Batch]:
 def encode(batch: Batch) -> bytes:
     series = [one.encode() for one in batch.series]
     notes = [batch.until, batch.running_time, series, [*map(as_plain, batch.records)], batch.counts]
+    notes += [batch.copied] if batch.copied else []
     numbers, times, statuses, values = zip(*batch.rows, strict=True) if batch.rows else [()] * 4
     kinds = bytes(map(_KINDS.__getitem__, map(type, values)))
     return deflate(
@@ -113,7 +114,7 @@ def encode(batch: Batch) -> bytes:
 
 def decode(packed: bytes) -> Batch:
     notes, numbers, times, statuses, kinds, floats, integers = inflate(packed)
-    until, running_time, series, records, counts = json.loads(notes)
+    until, running_time, series, records, counts, *copied = json.loads(notes)
     sources = {_FLOAT: iter(unshuffle("d", floats)), _INTEGER: iter(unshuffle("q", integers))}
     values = [None if kind == _NONE else next(sources[kind]) for kind in kinds]
     rows = zip(unshuffle("I", numbers), unshuffle("q", times), statuses, values, strict=True)
@@ -124,4 +125,5 @@ def decode(packed: bytes) -> Batch:
         [*map(from_plain, records)],
         running_time,
         counts,
+        *copied,
     )

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from gaugeway.clock import SECOND, is_true
 from gaugeway.station.history.column import Column
 from gaugeway.station.history.packing import unchanged
-from gaugeway.station.history.series import GOOD, STATUS, STOPPED, Series
+from gaugeway.station.history.series import GOOD, STATUS, STOPPED, UNCERTAIN, Series
 from gaugeway.station.records import AlarmRecord, Record
 from gaugeway.total import Meter, Outcome, Total, highest_rate
 
@@ -18,6 +18,7 @@ Row: TypeAlias = tuple[int, int, int, Any]
 # Nobody is asked here whether a leap was real, so only the absurd ones are left out.
 _LENIENCE = 100
 _SAMPLES_A_RECORD = 50
+_LONGEST_SILENCE = 400 * 86400 * SECOND  # after this, a copied device begins anew
 
 
 @dataclass
@@ -33,13 +34,17 @@ class Batch:
     """Seconds for which this history has ever been recorded. Its age is told by these."""
     counts: dict[str, dict[str, Any]] = field(default_factory=dict)
     """Only in the first: where each counter stood."""
+    copied: dict[str, list[int]] = field(default_factory=dict)
+    """Since and until, of the devices that another gateway measures by its own clock."""
 
 
 class _Growing:
-    __slots__ = ("gains", "is_counter", "series", "statuses", "times", "values")
+    __slots__ = ("gains", "is_counter", "series", "span", "statuses", "times", "values")
 
-    def __init__(self, series: Series) -> None:
+    def __init__(self, series: Series, span: list[int] | None) -> None:
         self.series = series
+        self.span = span
+        """That of its device, if it is copied."""
         self.is_counter = series.is_counter
         self.times = array("q")
         self.statuses = bytearray()
@@ -56,15 +61,21 @@ class Pending:
         self.records: list[Record] = []
         self.numbers: dict[Series, int] = {}
         self.size = 0
+        self.copied: dict[str, list[int]] = {}
+        self._by_device: dict[str, list[_Growing]] = {}
         self._columns: list[_Growing] = []
         self._by_point: dict[tuple[str, str], list[_Growing]] = {}
         self._totals = {name: Total.restore(stored) for name, stored in first.counts.items()}
         self.add(first)
 
     def add(self, batch: Batch) -> None:
+        for device, (since, until) in batch.copied.items():
+            own = self.copied.setdefault(device, [since, until])
+            own[1] = max(own[1], until)
         for series in batch.series:
             self.numbers[series] = len(self._columns)
-            self._columns.append(column := _Growing(series))
+            self._columns.append(column := _Growing(series, self.copied.get(series.device)))
+            self._by_device.setdefault(series.device, []).append(column)
             self._by_point.setdefault((series.device, series.key), []).append(column)
         columns, since, until = self._columns, self.since, max(self.until, batch.until)
         for number, time, status, value in batch.rows:
@@ -72,14 +83,16 @@ class Pending:
             times, values = column.times, column.values
             if times and time <= times[-1]:  # as after a slight step back of the clock
                 time = times[-1] + 1
-            if time >= until:
+            if span := column.span:
+                span[1] = max(span[1], time + 1)
+            elif time >= until:
                 until = time + 1
             times.append(time)
             column.statuses.append(status)
             values.append((values[-1] if values else 0) if value is None else value)
             if column.is_counter:
-                gain = self._count(column.series, time, status, value) if time >= since else 0
-                column.gains.append(gain)
+                is_new = time >= (span[0] if span else since)
+                column.gains.append(is_new and self._count(column.series, time, status, value))
         self.until, self.running_time = until, batch.running_time
         self.records += batch.records
         self.size += len(batch.rows) + _SAMPLES_A_RECORD * len(batch.records)
@@ -88,21 +101,30 @@ class Pending:
         """The first batch of the next. After a break, the values begin anew at `since`."""
         counts = {name: total.stored() for name, total in self._totals.items()}
         first = Batch(self.until if since is None else since, [], [], [], self.running_time, counts)
-        for number, column in enumerate(self._running()):
-            time = column.times[-1] if since is None else since
+        first.copied = {
+            device: [until, until]
+            for device, (began, until) in self.copied.items()
+            if until > min(began, self.until - _LONGEST_SILENCE)
+        }
+        running = (
+            one for one in self._running() if not one.span or one.series.device in first.copied
+        )
+        for number, column in enumerate(running):
+            time = column.times[-1] if since is None or column.span else since
             first.rows.append((number, time, column.statuses[-1], column.values[-1]))
             first.series.append(column.series)
         return first
 
     def stop(self) -> Batch:
-        """The batch that ends every series, so that no value seems to last."""
-        rows = [(self.numbers[one.series], self.until, STOPPED, None) for one in self._running()]
+        """The batch that ends our own series, so that no value seems to last."""
+        own = (one for one in self._running() if not one.span)
+        rows = [(self.numbers[one.series], self.until, STOPPED, None) for one in own]
         return Batch(self.until, rows=rows, running_time=self.running_time)
 
     def shift(self, step: int) -> None:
         """Correct the times of a clock that had not been set."""
         self.since, self.until = self.since + step, self.until + step
-        for column in self._columns:
+        for column in (one for one in self._columns if not one.span):
             column.times = array("q", [time + step for time in column.times])
         self.records = [_shifted(one, step) for one in self.records]
         for total in self._totals.values():
@@ -110,18 +132,26 @@ class Pending:
                 total.since = total.counted_at = total.since + step / SECOND
 
     def columns(self, device: str, key: str) -> list[Column]:
-        return list(self._copies(self._by_point.get((device, key), ())))
+        return list(self._frozen(self._by_point.get((device, key), ())))
 
     def by_device(self) -> Iterator[tuple[str, list[Column]]]:
-        devices: dict[str, list[_Growing]] = {}
-        for column in self._columns:
-            devices.setdefault(column.series.device, []).append(column)
-        return ((device, list(self._copies(own))) for device, own in devices.items())
+        return ((device, list(self._frozen(own))) for device, own in self._by_device.items())
 
-    def _copies(self, columns: Iterable[_Growing]) -> Iterator[Column]:
+    def series_of(self, device: str) -> list[tuple[Series, int]]:
+        return [(one.series, self.numbers[one.series]) for one in self._by_device.get(device, ())]
+
+    def latest(self, number: int) -> tuple[int, float | None]:
+        """A series' last status, and its number if it has one."""
+        if number >= len(self._columns) or not (column := self._columns[number]).times:
+            return STOPPED, None
+        status = column.statuses[-1]
+        return status, column.values[-1] if status == GOOD or status & UNCERTAIN else None
+
+    def _frozen(self, columns: Iterable[_Growing]) -> Iterator[Column]:
         for one in columns:
             samples = one.times[:], bytes(one.statuses), one.values[:]
-            yield Column(one.series, self.since, self.until, *samples, unchanged, one.gains[:])
+            since, until = one.span or (self.since, self.until)
+            yield Column(one.series, since, until, *samples, unchanged, one.gains[:])
 
     def _running(self) -> list[_Growing]:
         return [one for one in self._columns if one.times and one.statuses[-1] != STOPPED]

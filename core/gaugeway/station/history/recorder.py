@@ -19,6 +19,7 @@ from gaugeway.model.device import Device, Status, Update
 from gaugeway.model.point import Point
 from gaugeway.station.history import conversion, format_1
 from gaugeway.station.history.archive import Archive
+from gaugeway.station.history.copies import Copy
 from gaugeway.station.history.journal import sync
 from gaugeway.station.history.reader import FOLDER, Reader, open_reader
 from gaugeway.station.history.recording import Change, Recording
@@ -52,6 +53,8 @@ class Recorder:
         self._series: dict[str, Mapping[str, Series]] = {}
         self._changes: list[Change] = []
         self._records: list[Record] = []
+        self._copies: list[Copy] = []
+        self._copied_until: dict[str, int] = {}
         self._flushed_at = self._retry_at = self._convert_at = 0.0
         self._flushing = asyncio.Lock()
         self._has_finished_one = asyncio.Event()
@@ -84,6 +87,19 @@ class Recorder:
         self._changed(device, Update({}, layout=True))
         self._repeat(device)
         return device.subscribe(partial(self._changed, device))
+
+    def copy(self, copy: Copy) -> bool:
+        """Record what another gateway has measured. Return whether it is taken."""
+        if len(self._copies) >= _MOST_WAITING:
+            self._fail(OSError(errno.EBUSY, "the disk does not keep up"))
+        if not self.problem:
+            self._copies.append(copy)
+            self._copied_until[copy.device] = max(copy.since, copy.until)
+        return not self.problem
+
+    def copied_until(self, device: str) -> int | None:
+        """It goes back if what was taken could not be stored."""
+        return self._copied_until.get(device)
 
     def keep(self, record: Record) -> None:
         if len(self._records) < _MOST_WAITING:
@@ -161,14 +177,15 @@ class Recorder:
     async def _append(self) -> None:
         now, before, self._flushed_at = clock.now(), self._flushed_at, time.monotonic()
         changes, records, self._changes, self._records = self._changes, self._records, [], []
-        add = partial(self._recording.add, changes, records, now, self._flushed_at - before)
+        copies, self._copies = self._copies, []
+        add = partial(self._recording.add, changes, records, now, self._flushed_at - before, copies)
         await self._on(self._journaling, add)
         if self._recording.finished:
             self._has_finished_one.set()
 
     async def _restart(self) -> None:
         """Records wait for it. Of the values, the present ones are recorded."""
-        self._changes = []
+        self._changes, self._copies = [], []
         await self._on(self._journaling, self._recording.stop)
         if time.monotonic() < self._retry_at:
             return
@@ -178,6 +195,7 @@ class Recorder:
         for device in self._devices.values():
             self._repeat(device)
         await self._on(self._journaling, start)
+        self._copied_until = self._recording.copied_until
         if self.problem:
             _LOGGER.info("the history is being recorded again")
         self.problem = None

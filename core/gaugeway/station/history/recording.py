@@ -13,9 +13,10 @@ from gaugeway.config.settings import HistorySettings
 from gaugeway.files import make_folder
 from gaugeway.model.reading import Reading, Reason
 from gaugeway.station.history.blocks import QUARTER
+from gaugeway.station.history.copies import Copy, batch_of
 from gaugeway.station.history.journal import Journal, journals, replay
 from gaugeway.station.history.pending import Batch, Pending
-from gaugeway.station.history.series import GOOD, STATUS, STOPPED, UNCERTAIN, Series
+from gaugeway.station.history.series import GOOD, STOPPED, Series, stored
 from gaugeway.station.records import Record
 
 _LOGGER = logging.getLogger(__name__)
@@ -75,6 +76,11 @@ class Recording:
     def has_recovered(self) -> bool:
         return self._latest is not None
 
+    @property
+    def copied_until(self) -> dict[str, int]:
+        spans = self._latest.copied if self._latest else {}
+        return {device: until for device, (_, until) in spans.items()}
+
     def start(self, now: int) -> None:
         assert self._latest
         if shutil.disk_usage(self._folder).free < _LEAST_FREE_BYTES:
@@ -100,7 +106,12 @@ class Recording:
             path.unlink(missing_ok=True)
 
     def add(
-        self, changes: Sequence[Change], records: list[Record], now: int, elapsed: float
+        self,
+        changes: Sequence[Change],
+        records: list[Record],
+        now: int,
+        elapsed: float,
+        copies: Sequence[Copy] = (),
     ) -> None:
         """`elapsed` is the seconds since the last call, by a clock that nobody can set."""
         assert self.journal
@@ -117,6 +128,8 @@ class Recording:
             self._begin(self._latest.following())
             changes = [one for one in changes if one.time >= quarter]
         self._append(changes, now, records)
+        if copies:
+            self._store(batch_of(copies, self._latest))
         if self.journal.is_deleted:
             _LOGGER.warning("%s was deleted; what it held is saved from memory", self.journal.path)
             make_folder(self._folder)
@@ -201,21 +214,7 @@ class Recording:
                 if place[1] and type(value) is float and not (reason or is_repeated):
                     rows.append((place[0], time, GOOD, value))
                 else:
-                    stored = _stored(series[key], value, reason)
-                    rows.append((place[0], changed_at if is_repeated else time, *stored))
+                    state = stored(series[key], value, reason)
+                    rows.append((place[0], changed_at if is_repeated else time, *state))
         batch.series = list(new)
         self._store(batch)
-
-
-def _stored(series: Series, value: object, reason: Reason | None) -> tuple[int, float | None]:
-    if value is None:
-        return STATUS[reason or Reason.INVALID], None
-    status = STATUS[reason] | UNCERTAIN if reason else GOOD
-    if value in series.choices:
-        return status, series.choices.index(value)
-    if isinstance(value, int | float):
-        if series.typecode == "d":
-            return status, float(value)
-        if value == int(value) and -(2**63) <= value < 2**63:
-            return status, int(value)
-    return STATUS[Reason.INVALID], None  # a plugin has not kept to its point's type

@@ -87,3 +87,18 @@ def is_recorded(point: Point) -> bool:
         and point.kind is not Kind.DIAGNOSTIC
         and point.type in _STORED_TYPES
     )
+
+
+def stored(series: Series, value: object, reason: Reason | None) -> tuple[int, float | None]:
+    """The status and the number."""
+    if value is None:
+        return STATUS[reason or Reason.INVALID], None
+    status = STATUS[reason] | UNCERTAIN if reason else GOOD
+    if value in series.choices:
+        return status, series.choices.index(value)
+    if isinstance(value, int | float):
+        if series.typecode == "d":
+            return status, float(value)
+        if value == int(value) and -(2**63) <= value < 2**63:
+            return status, int(value)
+    return STATUS[Reason.INVALID], None  # a plugin has not kept to its point's type

@@ -22,7 +22,8 @@ export function deviceView(key, tab) {
   /** @param {Device} device */
   function build(device) {
     const { serial, firmware } = device.identity;
-    const facts = [device.product, `${device.line}, address ${device.address}`];
+    const facts = [device.product, device.site ? `at ${device.site}` : ""];
+    facts.push(device.line === null ? "" : `${device.line}, address ${device.address}`);
     facts.push(serial ? `serial ${serial}` : "", firmware ? `firmware ${firmware}` : "");
     fill(title, h("h1", {}, device.name), h("p", "muted", facts.filter(Boolean).join(" · ")));
     /** @type {[string, string][]} */

@@ -1,9 +1,10 @@
-// Every instrument and line, with what is wrong on top.
+// Every instrument, line and broker, with what is wrong on top.
 
 import { get, path } from "../api.js";
 import { h, listIn, say } from "../dom.js";
 import { counted, sentence } from "../format.js";
 import { badge, healthBadge, healthOf, loadBar, readout, troubleList } from "../widgets.js";
+import { brokerCard } from "./broker_card.js";
 import { deviceLink } from "./links.js";
 
 /** @typedef {Overview["devices"][number]} Summary */
@@ -19,6 +20,10 @@ export function overviewView() {
   const [concerns, devices, lines] = [h("ul", "concerns"), h("div", "cards"), h("div", "cards")];
   const showConcerns = listIn(concerns, JSON.stringify, concernRow);
   const showLines = listIn(lines, (/** @type {Line} */ line) => line.key, lineCard);
+  const brokers = h("div", "cards");
+  const showBrokers = listIn(brokers, (/** @type {Broker} */ one) => one.key, brokerCard);
+  const [linesTitle, brokersTitle] = ["Lines", "Brokers"].map((text) => h("h2", {}, text));
+  brokersTitle.hidden = true;
   /** @type {Alarm[]} */
   let alarms = [];
   /** @type {Summary[]} */
@@ -38,7 +43,7 @@ export function overviewView() {
   const head = h("div", "head", h("div", {}, h("h1", {}, "Overview"), summary), search);
   return {
     title: "Overview",
-    node: h("div", "stack", head, concerns, devices, h("h2", {}, "Lines"), lines),
+    node: h("div", "stack", head, concerns, devices, linesTitle, lines, brokersTitle, brokers),
     async refresh() {
       /** @type {Overview} */
       const overview = await get(path("overview"));
@@ -53,6 +58,9 @@ export function overviewView() {
       showConcerns(found);
       filter();
       showLines(overview.lines);
+      showBrokers(overview.brokers);
+      linesTitle.hidden = lines.hidden = !overview.lines.length;
+      brokersTitle.hidden = brokers.hidden = !overview.brokers.length;
     },
   };
 }
@@ -61,7 +69,7 @@ export function overviewView() {
  * @param {Overview} overview
  * @returns {Concern[]}
  */
-function concernsOf({ devices, lines, alarms }) {
+function concernsOf({ devices, lines, brokers, alarms }) {
   const ofDevices = devices
     .filter((device) => device.status !== "connecting" && device.troubles.length)
     .map((device) => ({
@@ -79,6 +87,15 @@ function concernsOf({ devices, lines, alarms }) {
       href: `#/diagnosis/lines?${new URLSearchParams({ line: line.key })}`,
     })),
   );
+  const ofBrokers = brokers
+    .filter((one) => one.problem)
+    .map((one) => ({
+      tone: "bad",
+      label: "Broker",
+      subject: one.url,
+      text: sentence(one.problem ?? ""),
+      href: "#/",
+    }));
   const pressing = alarms.filter(
     (one) => !one.shelved && !(one.active && one.key === "Communication"),
   );
@@ -93,7 +110,7 @@ function concernsOf({ devices, lines, alarms }) {
       href: "#/alarms",
     };
   });
-  const all = [...ofDevices, ...ofAlarms, ...ofLines];
+  const all = [...ofBrokers, ...ofDevices, ...ofAlarms, ...ofLines];
   all.sort((one, other) => +(other.tone === "bad") - +(one.tone === "bad"));
   if (all.length <= MOST_CONCERNS) return all;
   const subject = `${all.length - MOST_CONCERNS} more`;

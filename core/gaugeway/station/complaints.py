@@ -1,0 +1,30 @@
+"""Warnings that something outside can cause again and again."""
+
+import logging
+import math
+import time
+
+_WINDOW = 3600.0
+_MOST_LINES = 100
+
+
+class Complaints:
+    """A peer may try again every few seconds for years, so each line is written once an hour."""
+
+    def __init__(self, log: logging.Logger, too_many: str) -> None:
+        self._log = log
+        self._too_many = too_many
+        self._written: set[str] = set()
+        self._since = -math.inf
+
+    def warn(self, line: str) -> bool:
+        """Return whether it was written."""
+        if time.monotonic() - self._since >= _WINDOW:
+            self._written, self._since = set(), time.monotonic()
+        if line in self._written or len(self._written) >= _MOST_LINES:
+            return False
+        self._written.add(line)
+        self._log.warning("%s", line)
+        if len(self._written) == _MOST_LINES:
+            self._log.warning("%s that no more are logged for up to an hour", self._too_many)
+        return True

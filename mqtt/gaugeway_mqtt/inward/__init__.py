@@ -1,0 +1,1 @@
+"""Other gateways' instruments from the broker."""

@@ -1,0 +1,1 @@
+"""This gateway's instruments on the broker."""

@@ -1,0 +1,1 @@
+"""What both ends know of Sparkplug B. Nothing here does I/O."""
