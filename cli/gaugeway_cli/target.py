@@ -45,12 +45,14 @@ async def open_devices(arguments: argparse.Namespace) -> AsyncIterator[Devices[D
             yield remote
         return
     config = load_config(arguments.config)
+    url = config.opcua.endpoint.replace("//0.0.0.0", "//127.0.0.1")
+    if config.sites and (":" in str(getattr(arguments, "device", "")) or not config.devices):
+        raise UsageError(f"only a running gateway has its sites' instruments; give its URL: {url}")
     try:
         async with Gateway(config.without_displaying()) as gateway:
             trace.attach(arguments, *gateway.lines.values())
             yield gateway
     except PortBusyError as error:
-        url = config.opcua.endpoint.replace("//0.0.0.0", "//127.0.0.1")
         raise PortBusyError(
             f"{error}; if that is 'gaugeway serve', give its URL in place of the file: {url}"
         ) from error

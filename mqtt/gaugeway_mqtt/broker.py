@@ -29,6 +29,7 @@ _FIRST_RETRY, _LONGEST_RETRY = 0.5, 5.0
 _STEADY = 30.0
 _FAREWELL = 2.0
 _UNUSED_TOPIC = "gaugeway/none"
+_HUNG_UP = "the broker hangs up at once; check the port, mqtts://, and 'certificate_file'"
 _DENIED = {134, 135}
 
 
@@ -86,6 +87,12 @@ class _Client(aiomqtt.Client):
                 opened.shutdown(socket.SHUT_RDWR)
         for outcome in (self._connected, self._disconnected):
             outcome.add_done_callback(_retrieve)
+
+    def _on_disconnect(self, *given: Any) -> None:
+        """aiomqtt would wait out its time for a broker that hangs up without an answer."""
+        if not self._connected.done():
+            self._connected.set_exception(aiomqtt.MqttError(_HUNG_UP))
+        super()._on_disconnect(*given)
 
     def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
         """aiomqtt would go on to watch a descriptor that has been closed meanwhile."""
@@ -273,4 +280,4 @@ def _explain(error: BaseException, was_connected: bool) -> str:
         is_denied = getattr(error.rc, "value", error.rc) in _DENIED
         remedy = "check 'user' and the password" if is_denied else "see the broker's log"
         return f"the broker refuses us ({error.rc}); {remedy}"
-    return f"{error}; see the broker's log"
+    return f"{error}, and see the broker's log"

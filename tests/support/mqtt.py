@@ -168,7 +168,7 @@ class Edge:
 
     async def measure(self, degrees):
         """Until the oven has been read at that."""
-        self.simulators["oven"].temperature = degrees
+        self.simulators["oven"].process = degrees
         self.simulators["oven"].advance(0)
         await until(lambda: self.station.devices["oven"].readings["value"].value == degrees, 60)
 

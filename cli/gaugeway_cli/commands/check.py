@@ -1,6 +1,7 @@
 import argparse
 
 from gaugeway import load_config
+from gaugeway.config.settings import Config
 from gaugeway.errors import UsageError
 from gaugeway.estimate import DeviceLoad, LineLoad, estimate, warnings
 from gaugeway.line.settings import Medium
@@ -28,8 +29,32 @@ async def run(arguments: argparse.Namespace) -> None:
             count += 1
             print(f"Warning: {printable(warning)}.")
         print()
+    count += _check_brokers(config)
     but = f", with {count} warning{'s' * (count > 1)}" if count else ""
     print(f"{printable(arguments.config)} is valid{but}.")
+
+
+def _check_brokers(config: Config) -> int:
+    """Return the number of warnings. The service may have files and variables that we lack."""
+    if not config.brokers:
+        return 0
+    from gaugeway_mqtt.credentials import load_credentials
+
+    if mqtt := config.mqtt:
+        commands = f"commands as {mqtt.commands.name.lower()}" if mqtt.commands else "no commands"
+        where = " or ".join(mqtt.broker.urls)
+        print(f"Publishes {mqtt.format} as {mqtt.group}/{mqtt.node} to {where}; takes {commands}")
+    for sites in config.sites:
+        print(f"Takes in the group {sites.group} from {' or '.join(sites.broker.urls)}")
+    count = 0
+    for broker in config.brokers:
+        try:
+            load_credentials(broker)
+        except UsageError as error:
+            count += 1
+            print(f"Warning: {printable(str(error))}.")
+    print()
+    return count
 
 
 def _print_line(line: LineLoad) -> None:

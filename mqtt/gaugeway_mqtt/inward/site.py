@@ -18,7 +18,7 @@ from gaugeway_mqtt.sparkplug.payload import SEQUENCE_RANGE, PayloadError, birth_
 from gaugeway_mqtt.times import MICROSECONDS
 
 _SILENCE = 4 * notes.HEARTBEAT
-_BIRTH_PATIENCE = 10.0
+_BIRTH_PATIENCE = 15.0
 _FIRST_ASKING, _LONGEST_ASKING = 2.0, 60.0
 _MOST_AHEAD = 86_400_000
 _EARLIEST = times.of_moment(EARLIEST_TRUE)

@@ -9,7 +9,7 @@ from gaugeway_mqtt import times
 from gaugeway_mqtt.outline import Outline
 
 _LEAST_ROOM, _ROOM_A_POINT = 100_000, 20  # readings, at about 150 bytes each
-_LONGEST_WAIT = 3.0
+_LONGEST_WAIT = 8.0  # a slow line's first cycle, with the settings
 
 
 class Birth(NamedTuple):

@@ -36,7 +36,9 @@ VALUE_TYPES: dict[int, ValueType] = {
 
 
 def data_type(point: Point) -> int:
-    return _DATA_TYPES[point.type].value
+    is_small = point.range and -(2**31) <= point.range[0] <= point.range[1] < 2**31
+    kind = DataType.INT32 if point.type is ValueType.INTEGER and is_small else None
+    return (kind or _DATA_TYPES[point.type]).value
 
 
 def put(metric: Any, value: Value | None, reason: Reason | None, tells_good: bool) -> None:
@@ -58,6 +60,8 @@ def _put_value(metric: Any, value: Value) -> bool:
             metric.double_value = value
         case DataType.BOOLEAN, bool():
             metric.boolean_value = value
+        case DataType.INT32, int() | float() if value == int(value) and -(2**31) <= value < 2**31:
+            metric.int_value = int(value) % 2**32
         case DataType.INT64, int() | float() if value == int(value) and -(2**63) <= value < 2**63:
             metric.long_value = int(value) % 2**64
         case DataType.STRING, str():

@@ -111,6 +111,8 @@ class Replica:
             samples = [sample for sample in samples if sample[1] >= since]
         if until <= self.until and not samples:
             return True
-        samples = [*self._early.values(), *samples]
-        self._early = {}
+        if self._early:  # one at the very end may have been recorded already, and comes again
+            newer = {sample[0] for sample in samples if sample[1] == since}
+            samples = [*(one for key, one in self._early.items() if key not in newer), *samples]
+            self._early = {}
         return self._history.copy(Copy(self._device, self.series, since, until, samples))

@@ -62,15 +62,15 @@ export function linesTab() {
     return chosen;
   }
 
+  const parts = [
+    h("div", "card stack", chooser, load.node, troubles.node),
+    counts.node,
+    h("div", "head", h("h2", {}, "Latest frames"), pause),
+    frames.node,
+  ];
+  const none = h("p", { className: "muted", hidden: true }, "This gateway has no line of its own.");
   return {
-    node: h(
-      "div",
-      "stack",
-      h("div", "card stack", chooser, load.node, troubles.node),
-      counts.node,
-      h("div", "head", h("h2", {}, "Latest frames"), pause),
-      frames.node,
-    ),
+    node: h("div", "stack", none, ...parts),
     /** @param {URLSearchParams} query */
     follow(query) {
       wanted = query.get("line") ?? "";
@@ -78,6 +78,9 @@ export function linesTab() {
     async refresh() {
       /** @type {Line[]} */
       const lines = await get(path("lines"));
+      none.hidden = lines.length > 0;
+      for (const part of parts) part.hidden = !lines.length;
+      if (!lines.length) return;
       /** @type {LineInDetail} */
       const line = await get(path("lines", offer(lines.map((one) => one.key))));
       say(about, `${line.url} · ${line.format}`);
