@@ -12,7 +12,7 @@ NAMES = (
     *("wire", "fleet", "flat_out", "renewals", "core"),
     *("startup", "lists", "page", "history", "losses", "soak"),
 )
-_ONLY_BY_NAME = ("engines",)  # it needs packages of its own
+_ONLY_BY_NAME = ("engines", "cluster")  # they need packages of their own
 
 
 def _run(name: str) -> list[Figure]:

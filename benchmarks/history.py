@@ -12,6 +12,7 @@ from contextlib import closing
 from pathlib import Path
 from statistics import median
 
+from benchmarks.meters import KEYS, LEVELS
 from benchmarks.report import Figure
 from gaugeway import Reading, ValueType, clock
 from gaugeway.clock import SECOND
@@ -28,9 +29,6 @@ from gaugeway.station.history.segment import RECORDED, SUMMARIES, Segment, files
 from gaugeway.station.history.series import Series
 
 _DAY = 86400
-_KEYS = [f"value{number}" for number in range(56)]
-# Voltages, currents, powers, frequency and power factors: each a level, and its noise.
-_LEVELS = [(230, 0.3), (400, 0.5), (42, 2), (9500, 400), (1800, 300), (50, 0.02), (0.95, 0.01)]
 _POOL = 5003  # of different readings, which is several blocks' worth
 _SINGLE = struct.Struct("f")
 
@@ -46,11 +44,11 @@ class Plant:
         self.recording = Recording(folder / FOLDER, settings)
         self._chance = chance
         self._series = [
-            {key: Series(f"meter{meter}", key, ValueType.FLOAT, "V") for key in _KEYS}
+            {key: Series(f"meter{meter}", key, ValueType.FLOAT, "V") for key in KEYS}
             for meter in range(meters)
         ]
         self._pool = [
-            [_single(chance.gauss(*_LEVELS[at % len(_LEVELS)])) for at in range(len(_KEYS))]
+            [_single(chance.gauss(*LEVELS[at % len(LEVELS)])) for at in range(len(KEYS))]
             for _ in range(_POOL)
         ]
         self.archive.survey()
@@ -137,7 +135,7 @@ def _record(meters: int, seconds: int, most_daily: float) -> tuple[float, list[F
 
 def _query(plant: Plant, name: str, since: int) -> Figure:
     edges, times = even_edges(since, plant.now, 1000), []
-    for key in _KEYS[:5]:
+    for key in KEYS[:5]:
         began = time.perf_counter()
         with open_reader(plant.folder, lambda *_: None, plant.recording.pendings) as reader:
             found = reader.intervals("meter0", key, edges)
@@ -156,7 +154,7 @@ def _year(bytes_a_sample: float) -> list[Figure]:
         plant.run(_DAY * 7 // 4, 100)  # the longest for which they lie scattered in small blocks
         spans = (("month", 30), ("year", 365))
         figures = [_query(plant, name, plant.now - days * _DAY * SECOND) for name, days in spans]
-    need = (summaries + bytes_a_sample * len(_KEYS) * _DAY * 30 * 17 / 16) / 1e6
+    need = (summaries + bytes_a_sample * len(KEYS) * _DAY * 30 * 17 / 16) / 1e6
     what = "30 days of one meter's samples and 2 years of quarter-hours, from those sizes"
     return [Figure(what, f"{need:.0f} MB", "1,000", need <= 1000), *figures]
 

@@ -21,7 +21,8 @@ def config_file(
     opcua = {"endpoint": "opc.tcp://127.0.0.1:0", "anonymous": "operator"}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plant.yaml")
-        path.write_text(yaml.safe_dump({"lines": lines, "devices": devices, "opcua": opcua} | more))
+        own = {"lines": lines, "devices": devices} if devices else {}
+        path.write_text(yaml.safe_dump(own | {"opcua": opcua} | more))
         yield path
 
 

@@ -29,7 +29,7 @@ _FIRST_RETRY, _LONGEST_RETRY = 0.5, 5.0
 _STEADY = 30.0
 _FAREWELL = 2.0
 _UNUSED_TOPIC = "gaugeway/none"
-_HUNG_UP = "the broker hangs up at once; check the port, mqtts://, and 'certificate_file'"
+_HUNG_UP = "the broker hangs up at once; check the port, the scheme and 'certificate_file'"
 _DENIED = {134, 135}
 
 
@@ -53,9 +53,11 @@ class Connection:
         self._state.sent += 1
 
     async def subscribe(self, topic: str, qos: int) -> bool:
-        """Return whether the broker allows it."""
+        """Return whether it is granted. A cluster that has lost a node may grant only QoS 0."""
         (code,) = await self._client.subscribe(topic, qos)
-        return not getattr(code, "is_failure", False)
+        if not getattr(code, "is_failure", False):
+            return True
+        return qos > 0 and await self.subscribe(topic, 0)
 
     async def confirm(self) -> None:
         """Wait until the broker has handled all that was sent. It needs no permission."""
@@ -128,9 +130,8 @@ class Broker:
                     problem = await self._visit(url)
                 except Exception as error:  # also a fault of our own: it must be tried again
                     problem = _explain(error, state.connected)
-                    is_foreseen = isinstance(error, aiomqtt.MqttError | GaugewayError | OSError)
-                    if not is_foreseen and self._complaints.warn(f"{state.key} has failed"):
-                        _LOGGER.error("%r", error, exc_info=error)
+                    if not isinstance(error, aiomqtt.MqttError | GaugewayError | OSError):
+                        self._complaints.warn(f"{state.key} has failed", error)
                 if state.connected and time.monotonic() - began > _STEADY:
                     pause = _FIRST_RETRY
                 state.url, state.connected, state.problem = url, False, problem
@@ -199,7 +200,11 @@ class Broker:
     def _receive(self, message: aiomqtt.Message) -> None:
         self._state.received += 1
         assert isinstance(message.payload, bytes)
-        self._party.receive(Message(message.topic.value, message.payload, message.retain))
+        try:
+            self._party.receive(Message(message.topic.value, message.payload, message.retain))
+        except Exception as error:
+            self._complaints.warn(f"{self._state.key} has failed on a message", error)
+            raise  # which ends the connection, so that nothing stays half taken
 
 
 async def first_of(*jobs: Coroutine[Any, Any, str]) -> str:
@@ -280,4 +285,4 @@ def _explain(error: BaseException, was_connected: bool) -> str:
         is_denied = getattr(error.rc, "value", error.rc) in _DENIED
         remedy = "check 'user' and the password" if is_denied else "see the broker's log"
         return f"the broker refuses us ({error.rc}); {remedy}"
-    return f"{error}, and see the broker's log"
+    return f"{error}; its log may say more"

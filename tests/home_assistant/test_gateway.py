@@ -17,6 +17,7 @@ from tests.home_assistant.test_flows import instrument_flow, line_flow, place, s
 from tests.home_assistant.test_publishing import end_interval
 from tests.home_assistant.test_restarts import looks, states
 from tests.support.cli import CONFIG, gaugeway, line_with, start
+from tests.support.mosquitto import mosquitto
 from tests.support.rig import until
 
 PASSWORD = "correct horse"
@@ -246,3 +247,16 @@ async def test_several_gateways_feed_one_home_assistant(hass, site, tmp_path):
             hass, "gateway", place(second.url) | {"username": "ha", "password": PASSWORD}
         )
         assert again["reason"] == "already_configured"
+
+
+async def test_a_central_gateway_shows_its_sites_instruments(hass, site, tmp_path):
+    hall = tmp_path / "hall.yaml"
+    async with mosquitto(tmp_path) as broker:
+        where = f"url: '{broker.url}', group: plant"
+        hall.write_text(CONFIG.format(url=site.url) + f"mqtt: {{{where}, node: hall}}")
+        async with connected(site, tmp_path / "central", f"sites: [{{{where}}}]"):
+            async with start("serve", hall):
+                await until(lambda: len(site.entry.runtime_data.instruments) == 5, 90)
+                await site.becomes("plant:hall:oven.value", "180.0")
+                assert not hass.states.async_entity_ids(("number", "switch", "button"))
+            await site.becomes("plant:hall:oven.value", "unavailable")

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.support.mqtt import mosquitto, observer, sparkplug_payload
+from tests.support.mosquitto import mosquitto
+from tests.support.mqtt import observer, sparkplug_payload
 
 
 @pytest.fixture

@@ -12,7 +12,8 @@ from gaugeway_mqtt import broker as broker_module
 from gaugeway_mqtt.credentials import load_credentials
 from tests.support import cli
 from tests.support.authority import Holder
-from tests.support.mqtt import edge, mosquitto, observer, settings_for
+from tests.support.mosquitto import mosquitto
+from tests.support.mqtt import edge, observer, settings_for
 from tests.support.rig import until
 
 SECRET = "correct hörse"

@@ -10,8 +10,11 @@ from playwright.async_api import async_playwright, expect
 
 from gaugeway import Role
 from gaugeway.config.settings import WebSettings
+from gaugeway_web.server import serve_station
 from scripts import chromium
 from tests.support.cli import start
+from tests.support.mosquitto import mosquitto
+from tests.support.mqtt import central, edge
 from tests.support.peers import require
 from tests.support.web import PASSWORD, serve_web
 
@@ -184,3 +187,23 @@ async def test_on_a_phone_behind_a_sign_in(page, tmp_path):
             await expect(page.get_by_text(last).first).to_be_visible()
             assert await page.evaluate("document.documentElement.scrollWidth") <= 360, view
         await expect(page.locator("main img")).to_have_count(0)
+
+
+async def test_a_central_gateway_shows_its_sites_and_its_broker(page, tmp_path):
+    config = {"web": WebSettings(listen="127.0.0.1:0")}
+    async with (
+        mosquitto(tmp_path) as broker,
+        central(tmp_path, broker, config=config) as station,
+        serve_station(station) as url,
+        edge(tmp_path, broker),
+    ):
+        await page.goto(f"{url}/#/diagnosis/lines")
+        await expect(page.get_by_text("no line of its own")).to_be_visible()
+        await page.goto(url)
+        await expect(page.get_by_text("Connected", exact=True)).to_be_visible()
+        await page.get_by_role("link", name="oven (hall)").click()
+        await expect(page.get_by_text("at plant/hall · line, address 3")).to_be_visible()
+        await page.goto(url)
+        broker.kill()
+        await expect(page.locator(".concerns")).to_contain_text("cannot be reached")
+        await expect(page.get_by_text("0 of 1 instrument answering")).to_be_visible()

@@ -17,14 +17,14 @@ class Complaints:
         self._written: set[str] = set()
         self._since = -math.inf
 
-    def warn(self, line: str) -> bool:
+    def warn(self, line: str, error: Exception | None = None) -> bool:
         """Return whether it was written."""
         if time.monotonic() - self._since >= _WINDOW:
             self._written, self._since = set(), time.monotonic()
         if line in self._written or len(self._written) >= _MOST_LINES:
             return False
         self._written.add(line)
-        self._log.warning("%s", line)
+        self._log.warning("%s", line, exc_info=error)
         if len(self._written) == _MOST_LINES:
             self._log.warning("%s that no more are logged for up to an hour", self._too_many)
         return True

@@ -43,11 +43,15 @@ async def subscribe(station: Station, groups: Sequence[SitesSettings]) -> AsyncI
 
 
 async def _keep_up(directory: Directory, subscribers: Sequence["Subscriber"]) -> NoReturn:
+    complaints = Complaints(_LOGGER, "the upkeep fails in so many ways")
     while True:
         await asyncio.sleep(_TICK)
-        for subscriber in subscribers:
-            subscriber.tick()
-        await directory.keep_up()
+        try:
+            for subscriber in subscribers:
+                subscriber.tick()
+            await directory.keep_up()
+        except Exception as error:  # whatever it is, a silent site must still turn bad
+            complaints.warn("the upkeep of the sites has failed", error)
 
 
 class Subscriber:

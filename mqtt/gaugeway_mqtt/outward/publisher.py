@@ -130,16 +130,17 @@ class Publisher:
         subscribed += [host.topic] if host else []
         if self.commands:
             self.commands.earliest = math.inf
-        for topic in filter(None, subscribed):
-            if not await connection.subscribe(topic, 1):
-                self._complaints.warn(f"mqtt: the broker must let us subscribe to {topic}")
+        refused = await self._subscribe(connection, filter(None, subscribed))
+        if host and host.topic in refused:
+            return f"the broker refuses the subscription to {host.topic}; allow it there"
         if host and not await self._wait_for(host):
             return host.absence
         self._connection, connected_at = connection, times.now()
         try:
             await self._begin_round(connection)
             await self.file.save(self.ledger.stored())
-            jobs = [self._send_live(connection), self._send_past(connection), self._keep_saving()]
+            jobs = [self._send_live(connection), self._send_past(connection)]
+            jobs.append(self._keep_up(connection, refused))
             reason = await first_of(*jobs, *[self._until_absent(host)] if host else ())
             self.ledger.rewind(max(times.now() - _HOST_UNNOTICED, connected_at))
             return reason
@@ -262,10 +263,18 @@ class Publisher:
                 await connection.confirm()
             self.ledger.settle(key, page.since, page.until, times.now())
 
-    async def _keep_saving(self) -> NoReturn:
+    async def _keep_up(self, connection: Connection, refused: list[str]) -> NoReturn:
         while True:
             await asyncio.sleep(_SAVING)
             await self.file.save(self.ledger.stored())
+            refused = await self._subscribe(connection, refused)
+
+    async def _subscribe(self, connection: Connection, topics: Iterable[str]) -> list[str]:
+        """Return those that are refused. Publishing goes on without them."""
+        refused = [topic for topic in topics if not await connection.subscribe(topic, 1)]
+        for topic in refused:
+            self._complaints.warn(f"mqtt: the broker refuses the subscription to {topic}; allow it")
+        return refused
 
     async def _send(self, connection: Connection, messages: Iterable[Message]) -> None:
         async with self._sending:
@@ -284,7 +293,8 @@ class Publisher:
         try:
             if (connection := self._connection) is None:
                 raise aiomqtt.MqttError("not connected")
-            await connection.subscribe(self._format.command_topic, 1)
+            if await self._subscribe(connection, [self._format.command_topic]):
+                raise LineError("the broker does not show whether it is retained; send it anew")
             await connection.confirm()
         except aiomqtt.MqttError:
             raise LineError("the connection was lost before its turn; send it anew") from None
