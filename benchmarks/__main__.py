@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from benchmarks.report import Figure
 
 NAMES = (
-    *("wire", "fleet", "flat_out", "renewals", "core"),
+    *("wire", "fleet", "thousand", "publishing", "flat_out", "renewals", "core"),
     *("startup", "lists", "page", "history", "losses", "soak"),
 )
 _ONLY_BY_NAME = ("engines", "cluster")  # they need packages of their own

@@ -1,6 +1,7 @@
 """MQTT brokers on loopback."""
 
 import asyncio
+import shutil
 import socket
 import sys
 import tempfile
@@ -56,6 +57,17 @@ async def nats_cluster() -> AsyncIterator[list[Node]]:
         for node in nodes:
             await _until_ready(node)
         yield nodes
+
+
+@asynccontextmanager
+async def mosquitto() -> AsyncIterator[Node]:
+    """Without a file it listens only on loopback."""
+    if (program := shutil.which("mosquitto") or shutil.which("/usr/sbin/mosquitto")) is None:
+        raise SystemExit("this needs Mosquitto: apt install mosquitto")
+    (port,) = free_ports(1)
+    async with process(program, "-p", str(port), quiet=True) as running:
+        await _until_ready(node := Node(port, running))
+        yield node
 
 
 async def _until_ready(node: Node) -> None:

@@ -20,13 +20,13 @@ class Child(NamedTuple):
 
 @asynccontextmanager
 async def process(
-    *command: str | Path, quiet: bool = False
+    *command: str | Path, quiet: bool = False, is_heard: bool = True
 ) -> AsyncIterator[asyncio.subprocess.Process]:
     pipe = asyncio.subprocess.PIPE
     running = await asyncio.create_subprocess_exec(
         *command,
         stdin=pipe,
-        stdout=pipe,
+        stdout=pipe if is_heard else asyncio.subprocess.DEVNULL,
         stderr=asyncio.subprocess.DEVNULL if quiet else None,
         limit=_LONGEST_LINE,
     )

@@ -29,6 +29,10 @@ def lines_and_devices(urls: list[str]) -> tuple[dict[str, Any], dict[str, Any]]:
     return lines, {key: entry | {"line": key} for key in lines}
 
 
+def ports_of(urls: list[str]) -> list[str]:
+    return [url.rpartition(":")[2] for url in urls]
+
+
 def allow_many_sockets() -> None:
     """For this process and its children."""
     most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
@@ -36,8 +40,9 @@ def allow_many_sockets() -> None:
 
 
 class _Meter(asyncio.Protocol):
-    def __init__(self, pool: list[bytes], polls: list[float], offset: int) -> None:
-        self._pool, self._polls, self._offset = pool, polls, offset
+    def __init__(self, farm: "Meters", polls: list[float], place: int) -> None:
+        self._farm, self._polls, self._place = farm, polls, place
+        self._is_new = True
 
     def connection_made(self, transport: Any) -> None:
         self._transport = transport
@@ -49,7 +54,10 @@ class _Meter(asyncio.Protocol):
         else:
             if count == 2 * VALUES:
                 self._polls.append(time.time())
-            registers = self._pool[(self._offset + len(self._polls)) % _POOL]
+                if self._is_new or not self._farm.is_still:
+                    self._place, self._is_new = self._place + 1, False
+                    self._farm.changes += 1
+            registers = self._farm.pool[self._place % _POOL]
             reply = bytes([unit, 3, 2 * count]) + registers[2 * start : 2 * (start + count)]
         self._transport.write(head + len(reply).to_bytes(2) + reply)
 
@@ -58,15 +66,17 @@ class Meters:
     def __init__(self, stack: AsyncExitStack) -> None:
         allow_many_sockets()
         chance = random.Random(1)
+        self.is_still = False
+        self.changes = 0
         self._stack = stack
         self._polls: list[list[float]] = []
-        self._pool = [b""]
-        while len(self._pool) <= _POOL:
+        self.pool = [b""]
+        while len(self.pool) <= _POOL:
             values = [chance.gauss(*LEVELS[at % len(LEVELS)]) for at in range(VALUES)]
-            new, last = struct.pack(f">{VALUES}f", *values), self._pool[-1]
+            new, last = struct.pack(f">{VALUES}f", *values), self.pool[-1]
             if all(new[at : at + 4] != last[at : at + 4] for at in range(0, 4 * VALUES, 4)):
-                self._pool.append(new)
-        del self._pool[0]
+                self.pool.append(new)
+        del self.pool[0]
 
     async def start(self, count: int) -> list[str]:
         """Each has a port of its own, and answers at once."""
@@ -84,6 +94,11 @@ class Meters:
             return None
         return max(own[times - 1] for own in self._polls)
 
+    async def stand_still(self, is_still: bool) -> int:
+        """Return how many blocks of new values have been read so far."""
+        self.is_still = is_still
+        return self.changes
+
     async def forget(self) -> None:
         for own in self._polls:
             own.clear()
@@ -92,7 +107,7 @@ class Meters:
         polls: list[float] = []
         self._polls.append(polls)
         server = await asyncio.get_running_loop().create_server(
-            lambda: _Meter(self._pool, polls, offset), "127.0.0.1", 0
+            lambda: _Meter(self, polls, offset), "127.0.0.1", 0
         )
         self._stack.callback(server.close)
         return f"tcp://127.0.0.1:{server.sockets[0].getsockname()[1]}"

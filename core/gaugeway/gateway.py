@@ -16,6 +16,7 @@ from gaugeway.polling.device import PolledDevice
 from gaugeway.registry import idle_driver
 
 _LOGGER = logging.getLogger(__name__)
+_TOGETHER = 10
 _D_co = TypeVar("_D_co", bound=Device, covariant=True)
 
 
@@ -70,7 +71,11 @@ class Gateway(Devices[PolledDevice]):
     def start(self) -> None:
         self._is_started = True
         # Lines that all began together would bring their replies in one burst, each second.
-        phases = {line: index / len(self.lines) for index, line in enumerate(self.lines.values())}
+        # A few together cost far less than each alone, which finds the processor's caches cold.
+        count = len(self.lines)
+        phases = {
+            line: (at - at % _TOGETHER) / count for at, line in enumerate(self.lines.values())
+        }
         for key, device in self.devices.items():
             device.start(phases[device.line] * min(device.settings.interval, 1))
             if (show := device.settings.show) and key not in self._feeds:
@@ -129,6 +134,7 @@ class Gateway(Devices[PolledDevice]):
             if key not in self.lines:
                 self.lines[key] = line = Line(key, settings, self._open_serial)
                 line.neighbours = self.lines.values()
+            self.lines[key].monitor.share_room(len(self.config.lines))
 
     async def _stop_feeds(self, keys: Iterable[str]) -> None:
         feeds = [self._feeds.pop(key) for key in keys if key in self._feeds]

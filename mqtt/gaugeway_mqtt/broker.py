@@ -6,7 +6,7 @@ import random
 import socket
 import ssl
 import time
-from collections.abc import AsyncIterator, Callable, Coroutine
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
 from contextlib import asynccontextmanager, suppress
 from typing import Any, NamedTuple, NoReturn, Protocol
 from urllib.parse import urlsplit
@@ -28,6 +28,7 @@ _LIBRARIES = logging.Logger("aiomqtt", logging.CRITICAL + 1)
 _FIRST_RETRY, _LONGEST_RETRY = 0.5, 5.0
 _STEADY = 30.0
 _FAREWELL = 2.0
+_UNAWAITED_BYTES = 32_000
 _UNUSED_TOPIC = "gaugeway/none"
 _HUNG_UP = "the broker hangs up at once; check the port, the scheme and 'certificate_file'"
 _DENIED = {134, 135}
@@ -41,7 +42,7 @@ class Message(NamedTuple):
 
 
 class Connection:
-    def __init__(self, client: aiomqtt.Client, url: str, state: BrokerState) -> None:
+    def __init__(self, client: "_Client", url: str, state: BrokerState) -> None:
         self.url = url
         self._client = client
         self._state = state
@@ -51,6 +52,20 @@ class Connection:
         topic, payload, retain, qos = message
         await self._client.publish(topic, payload, qos, retain)
         self._state.sent += 1
+
+    async def send_all(self, messages: Iterable[Message]) -> None:
+        """Only every so many bytes are waited for, since that takes most of a message's time."""
+        last, size = None, 0
+        for message in messages:
+            if last:
+                self._client.post(last)
+                self._state.sent += 1
+            last, size = message, size + len(message.payload)
+            if size > _UNAWAITED_BYTES or message.qos:
+                await self.send(message)
+                last, size = None, 0
+        if last:
+            await self.send(last)
 
     async def subscribe(self, topic: str, qos: int) -> bool:
         """Return whether it is granted. A cluster that has lost a node may grant only QoS 0."""
@@ -82,6 +97,10 @@ class Party(Protocol):
 
 
 class _Client(aiomqtt.Client):
+    def post(self, message: Message) -> None:
+        """A failure shows with the next that is waited for."""
+        self._client.publish(message.topic, message.payload, 0, message.retain)
+
     def abort(self) -> None:
         """aiomqtt leaves the socket open when the broker is silent, and says DISCONNECT."""
         if isinstance(opened := self._client.socket(), socket.socket):

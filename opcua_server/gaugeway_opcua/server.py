@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 from asyncua.ua import ObjectIds
 
-from gaugeway import Gateway
+from gaugeway import Gateway, collecting
 from gaugeway.errors import LineError
 from gaugeway.station.records import Record
 from gaugeway.station.station import Station
@@ -42,8 +42,15 @@ _LOGGER = logging.getLogger(__name__)
 
 @asynccontextmanager
 async def serve(gateway: Gateway) -> AsyncIterator[str]:
-    """Serve a gateway's devices as its configuration says, and yield the endpoint's URL."""
-    async with Station(gateway) as station, serve_station(station) as url:
+    """Serve a gateway's devices as its configuration says, and yield the endpoint's URL.
+
+    Meanwhile the garbage collector runs less often, and leaves out what was built at the start.
+    """
+    async with (
+        collecting.tuned(gateway.devices.values),
+        Station(gateway) as station,
+        serve_station(station) as url,
+    ):
         yield url
 
 

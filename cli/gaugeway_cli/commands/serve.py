@@ -1,13 +1,12 @@
 import argparse
 import asyncio
-import gc
 import logging
 import os
 import signal
 from contextlib import AbstractAsyncContextManager, nullcontext
 from typing import TYPE_CHECKING
 
-from gaugeway import Gateway, load_config
+from gaugeway import Gateway, collecting, load_config
 from gaugeway.config.settings import Config
 from gaugeway.errors import GaugewayError
 from gaugeway.model.text import printable
@@ -19,9 +18,6 @@ if TYPE_CHECKING:
 HELP = "Poll the instruments and serve them over OPC UA, HTTP and MQTT. SIGHUP reloads the file."
 RUNS_UNTIL_STOPPED = True
 _LOGGER = logging.getLogger("gaugeway.serve")
-_MOST_SECONDS_TO_SETTLE = 30
-# More than a second's readings, so that those are freed before a collection has to walk them.
-_YOUNG_OBJECTS = 50_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 async def run(arguments: argparse.Namespace) -> None:
+    with collecting.rarely():
+        await _serve(arguments)
+
+
+async def _serve(arguments: argparse.Namespace) -> None:
     hung_up = asyncio.Event()
     if os.name == "posix":
         asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hung_up.set)
@@ -44,6 +45,7 @@ async def run(arguments: argparse.Namespace) -> None:
         serve_station(station) as endpoint,
         _page(station) as page,
         _brokers(station),
+        collecting.tuned(lambda: station.devices.values()),
     ):
         trace.attach(arguments, *gateway.lines.values())
         gateway.start()
@@ -54,7 +56,7 @@ async def run(arguments: argparse.Namespace) -> None:
         if mqtt := config.mqtt:
             print(f"Publishing as {mqtt.group}/{mqtt.node} to {' or '.join(mqtt.broker.urls)}")
         systemd.notify("READY=1", f"STATUS=Serving at {endpoint}")
-        tasks = [asyncio.create_task(job) for job in (systemd.feed_watchdog(), _freeze(station))]
+        watchdog = asyncio.create_task(systemd.feed_watchdog())
         try:
             while await hung_up.wait():
                 hung_up.clear()
@@ -63,8 +65,7 @@ async def run(arguments: argparse.Namespace) -> None:
                 systemd.notify("READY=1", f"STATUS={outcome}")
         finally:
             systemd.notify("STOPPING=1")
-            for task in tasks:
-                task.cancel()
+            watchdog.cancel()
 
 
 def _page(station: "Station") -> AbstractAsyncContextManager[str | None]:
@@ -107,14 +108,3 @@ async def _reload(station: "Station", arguments: argparse.Namespace) -> str:
         outcome += f"; a restart is needed for {', '.join(waiting)}"
     _LOGGER.log(logging.WARNING if waiting else logging.INFO, "%s", outcome)
     return outcome
-
-
-async def _freeze(station: "Station") -> None:
-    """Take what is built once out of garbage collection, which would stall clients to walk it."""
-    for _ in range(_MOST_SECONDS_TO_SETTLE):
-        await asyncio.sleep(1)
-        if all(device.is_settled for device in station.devices.values()):
-            break
-    gc.collect()
-    gc.freeze()
-    gc.set_threshold(_YOUNG_OBJECTS)

@@ -1,5 +1,6 @@
 """A list that stands in a file of its own, so that equal devices can share it."""
 
+import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ _YAML, _CSV = (".yaml", ".yml", ".json"), (".csv", ".tsv", ".txt")
 
 
 class Profiles:
-    """Each file and each aliased list is checked once."""
+    """Each file and each list is checked once, and equal devices get the same result."""
 
     def __init__(self, configuration: Document) -> None:
         self._source = configuration.source
@@ -30,7 +31,11 @@ class Profiles:
             if is_file:
                 self._checked[which] = self._load(key, validator, str(value).strip())
             else:
-                self._checked[which] = validator(value)
+                # Equal devices are often written out in full, by a script or by `import`.
+                content = hashlib.sha256(repr(value).encode(errors="replace")).digest(), validator
+                if content not in self._checked:
+                    self._checked[content] = validator(value)
+                self._checked[which] = self._checked[content]
         return self._checked[which]
 
     def _load(self, key: str, validator: Validator, name: str) -> Any:

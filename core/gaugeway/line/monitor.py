@@ -13,7 +13,7 @@ SECOND_MASTER = (
     "carries frames that Gaugeway did not ask for, likely from a second master; a line can have "
     "only one, so disconnect the other"
 )
-_RECENT_FRAMES = 100
+_RECENT_FRAMES, _FEWEST_FRAMES, _FRAMES_IN_ALL = 100, 10, 10_000
 _FOREIGN_FRAMES = 5
 _FOREIGN_WINDOW = 60.0
 # One flawed header may be left over from another connection.
@@ -57,6 +57,11 @@ class Monitor:
             len(self._foreign) == _FOREIGN_FRAMES
             and time.monotonic() - self._foreign[0] < _FOREIGN_WINDOW
         )
+
+    def share_room(self, lines: int) -> None:
+        """A thousand lines' frames would take 60 MB."""
+        room = min(max(_FRAMES_IN_ALL // lines, _FEWEST_FRAMES), _RECENT_FRAMES)
+        self.recent = deque(self.recent, room)
 
     def record(self, frame: Frame) -> None:
         self.recent.append(frame)

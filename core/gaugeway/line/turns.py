@@ -2,8 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import suppress
 
 
 class Turns:
@@ -47,13 +46,8 @@ class Seat:
         self._awake.set()
         self._woken = asyncio.Event()
 
-    @asynccontextmanager
-    async def turn(self, urgent: bool) -> AsyncIterator[None]:
-        await self._take(urgent)
-        try:
-            yield
-        finally:
-            self._give_up()
+    def turn(self, urgent: bool) -> "_Turn":
+        return _Turn(self, urgent)
 
     async def step_aside(self, seconds: float) -> None:
         """Leave the line to all, this instrument's other callers too."""
@@ -94,3 +88,17 @@ class Seat:
         self._holder = None
         self._turns.release()
         return True
+
+
+class _Turn:
+    """A class, since a generator costs several times as much."""
+
+    def __init__(self, seat: Seat, urgent: bool) -> None:
+        self._seat = seat
+        self._urgent = urgent
+
+    async def __aenter__(self) -> None:
+        await self._seat._take(self._urgent)
+
+    async def __aexit__(self, *_: object) -> None:
+        self._seat._give_up()

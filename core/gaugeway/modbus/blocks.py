@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from gaugeway.modbus.field import Field
+from gaugeway.modbus.floats import PlainFloat, PlainFloats
 from gaugeway.modbus.pdu import Span
 from gaugeway.modbus.planner import Costs, Limits, covering, hull, plan
 from gaugeway.modbus.reader import Reader
@@ -21,6 +23,7 @@ class Block:
         self._decoded: dict[str, Sample] = {}
         self._decoded_from = b""
         self._plain: list[tuple[str, Callable[[bytes], Sample], slice]] = []
+        self._floats: dict[str, tuple[PlainFloat, int]] = {}
         self._refined: list[tuple[Field, slice, list[slice]]] = []
         self._scattered: list[tuple[Field, list[tuple[Block, slice]]]] = []
 
@@ -32,6 +35,8 @@ class Block:
             self._scattered.append((field, places))
         elif field.refine:
             self._refined.append((field, places[0][1], [place for _, place in places[1:]]))
+        elif isinstance(field.codec.decode, PlainFloat):
+            self._floats[field.point.key] = field.codec.decode, places[0][1].start
         else:
             self._plain.append((field.point.key, field.codec.decode, places[0][1]))
 
@@ -39,8 +44,7 @@ class Block:
         self._data = None
         self._data = data = await self._read(self.span, self.wanted)
         if data != self._decoded_from:  # states and settings rarely change
-            self._decoded = {key: decode(data[place]) for key, decode, place in self._plain}
-            self._decoded_from = data
+            self._decoded, self._decoded_from = self._decode(data), data
         samples = self._decoded.copy()
         for field, own, context in self._refined:
             assert field.refine
@@ -53,6 +57,16 @@ class Block:
             else:
                 samples[field.point.key] = Flagged(Reason.NO_COMMUNICATION)
         return samples
+
+    @cached_property
+    def _all_floats(self) -> PlainFloats:
+        return PlainFloats(list(self._floats.values()))
+
+    def _decode(self, data: bytes) -> dict[str, Sample]:
+        decoded = {key: decode(data[place]) for key, decode, place in self._plain}
+        if self._floats:
+            decoded.update(zip(self._floats, self._all_floats.decode(data), strict=True))
+        return decoded
 
     def _slice(self, span: Span) -> slice:
         offset = 2 * (span.start - self.span.start)

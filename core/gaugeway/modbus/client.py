@@ -3,6 +3,7 @@
 import random
 import struct
 from collections.abc import Sequence
+from functools import cache, lru_cache
 
 from gaugeway.errors import BusyError, NoReplyError, OutcomeUnknownError, RefusedError
 from gaugeway.line.exchange import Exchange
@@ -44,9 +45,8 @@ class ModbusClient:
         number = 0
         if self.framing is Framing.TCP:
             number = self._transaction = self._transaction % 0xFFFF + 1
-        refusal = Shape(bytes([pdu[0] | EXCEPTION_FLAG]), 2)
         message = Message(self.link.address, pdu, number)
-        return frames.exchange(self.framing, message, (*shapes, refusal))
+        return frames.exchange(self.framing, message, (*shapes, _refusal(pdu[0])))
 
     def report_id_exchange(self) -> Exchange:
         return self.exchange(bytes([REPORT_ID]), Shape(bytes([REPORT_ID])))
@@ -131,6 +131,12 @@ def _exception(reply: bytes) -> int | None:
     return reply[1] if reply[0] & EXCEPTION_FLAG else None
 
 
+@cache
+def _refusal(function: int) -> Shape:
+    return Shape(bytes([function | EXCEPTION_FLAG]), 2)
+
+
+@lru_cache(4096)
 def _read_request(span: Span) -> tuple[bytes, Shape]:
     size = span.table.data_size(span.length)
     request = struct.pack(">BHH", span.table, span.start, span.length)

@@ -1,6 +1,5 @@
 """How values lie in registers. A codec turns the bytes on the wire into a value, and back."""
 
-import math
 import struct
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
@@ -8,7 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from typing import Any, NamedTuple
 
 from gaugeway.errors import OutOfRangeError
-from gaugeway.model.floats import shortest
+from gaugeway.modbus.floats import PlainFloat
 from gaugeway.model.reading import Flagged, Reason, Sample
 
 _FORMATS = {"uint16": "H", "int16": "h", "uint32": "I", "int32": "i", "float": "f"}
@@ -34,10 +33,6 @@ def number(name: str, low_word_first: bool = True) -> Codec:
     def decode_integer(data: bytes) -> Any:
         return unpack(data[cut:] + data[:cut])[0]
 
-    def decode_float(data: bytes) -> Sample:
-        (value,) = unpack(data[cut:] + data[:cut])
-        return shortest(value) if math.isfinite(value) else _INVALID
-
     def encode(value: float, _: bytes) -> bytes:
         try:
             data = layout.pack(value if name == "float" else nearest(value))
@@ -45,7 +40,8 @@ def number(name: str, low_word_first: bool = True) -> Codec:
             raise OutOfRangeError(f"{value:.10g} does not fit the register ({name})") from None
         return data[cut:] + data[:cut]
 
-    return Codec(layout.size // 2, decode_float if name == "float" else decode_integer, encode)
+    decode = PlainFloat((2, 3, 0, 1) if low_word_first else (0, 1, 2, 3))
+    return Codec(layout.size // 2, decode if name == "float" else decode_integer, encode)
 
 
 UINT16, INT16, UINT32, INT32, FLOAT = map(number, _FORMATS)

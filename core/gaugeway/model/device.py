@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 from gaugeway.errors import NotWritableError, UnknownKeyError, offer, suggest
 from gaugeway.model.command import Command
 from gaugeway.model.point import Point, Rate
-from gaugeway.model.reading import Reading, Reason, Value
+from gaugeway.model.reading import Floats, Reading, Reason, Value
 
 _LOGGER = logging.getLogger(__name__)
 RepeatListener: TypeAlias = Callable[[Set[str]], None]
@@ -63,6 +63,8 @@ class Update:
     layout: bool = False
     """Points, commands or identity changed."""
     status: bool = False
+    floats: Floats | None = field(default=None, compare=False, repr=False)
+    """The same as `readings`, if those are all of this kind."""
 
 
 @dataclass(frozen=True, slots=True)

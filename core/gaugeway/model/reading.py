@@ -1,5 +1,6 @@
 """What a point holds at one moment."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from enum import StrEnum
 from typing import NamedTuple, TypeAlias
@@ -39,6 +40,14 @@ class Reading(NamedTuple):
     time: datetime
     quality: Quality = Quality.GOOD
     reason: Reason | None = None
+
+
+class Floats(NamedTuple):
+    """Good numbers of one moment, for whoever is quicker without a reading for each."""
+
+    keys: tuple[str, ...]
+    values: Sequence[float]
+    time: datetime
 
 
 class Flagged(NamedTuple):

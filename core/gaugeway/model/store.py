@@ -3,13 +3,16 @@
 import time
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
+from itertools import compress, repeat
 from math import inf, isfinite
 
+from gaugeway.model.device import Update
 from gaugeway.model.point import Point
-from gaugeway.model.reading import Flagged, Quality, Reading, Reason, Sample
+from gaugeway.model.reading import Flagged, Floats, Quality, Reading, Reason, Sample
 
 _GOOD = Quality.GOOD
 _PLAIN = frozenset({bool, int, str})
+_ONLY_FLOATS = {float}
 _make = tuple.__new__  # a third of the time of calling Reading
 
 
@@ -22,9 +25,12 @@ class Store:
         """Seconds since the point was fetched, by a clock that nobody can set."""
         return time.monotonic() - self._fetched.get(key, -inf)
 
-    def put(self, samples: Mapping[str, Sample]) -> dict[str, Reading]:
+    def put(self, samples: Mapping[str, Sample]) -> Update:
         """Store what a driver returned, and return the readings that changed."""
-        now = datetime.now(UTC)
+        now, values = datetime.now(UTC), list(samples.values())
+        self._fetched.update(dict.fromkeys(samples, time.monotonic()))
+        if set(map(type, values)) == _ONLY_FLOATS and isfinite(sum(values)):  # type: ignore[arg-type]
+            return self._put_floats(Floats(tuple(samples), values, now))  # type: ignore[arg-type]
         readings = self.readings
         changes: dict[str, Reading] = {}
         for key, sample in samples.items():
@@ -38,8 +44,20 @@ class Store:
             readings[key] = new
             if old[0] != new[0] or old[3] is not new[3]:  # value, reason
                 changes[key] = new
-        self._fetched.update(dict.fromkeys(samples, time.monotonic()))
-        return changes
+        return Update(changes)
+
+    def _put_floats(self, floats: Floats) -> Update:
+        """The loops run within Python's own functions, in half the time."""
+        keys, values, now = floats
+        olds = zip(map(self.readings.__getitem__, keys), values, strict=False)
+        differ = [old[0] != value or old[3] is not None for old, value in olds]
+        fields = zip(values, repeat(now), repeat(_GOOD), repeat(None))
+        changes = dict(zip(keys, map(_make, repeat(Reading), fields), strict=False))
+        self.readings.update(changes)
+        if not all(differ):
+            changes = dict(compress(changes.items(), differ))
+            floats = Floats(tuple(changes), list(compress(values, differ)), now)
+        return Update(changes, floats=floats)
 
     def reshape(self, old: Mapping[str, Point], new: Mapping[str, Point]) -> dict[str, Reading]:
         """Follow a change of points. No reading outlives the unit that it was read in."""

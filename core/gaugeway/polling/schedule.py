@@ -4,7 +4,6 @@ import asyncio
 import math
 import time
 from collections import Counter
-from contextlib import suppress
 
 from gaugeway.model.point import Point, Rate
 from gaugeway.model.reading import Reason
@@ -38,6 +37,7 @@ class Schedule:
         self._due: dict[frozenset[str], float] = {}
         """Of the live points that are read less often than in every cycle."""
         self._wake = asyncio.Event()
+        self._is_woken = False
         self._background = Sweep(())
         self._background_at = 0.0
         self._settings_at = 0.0
@@ -50,6 +50,7 @@ class Schedule:
 
     def wake(self) -> None:
         """Begin the next cycle now."""
+        self._is_woken = True
         self._wake.set()
 
     async def run(self, delay: float) -> None:
@@ -66,10 +67,15 @@ class Schedule:
                 pause = _BACK_OFF_FACTOR * (self._link.statistics.busy_time - busy_before)
                 due = time.monotonic() + min(max(pause, _SHORTEST_BACK_OFF), _LONGEST_BACK_OFF)
                 self._wake.clear()
-            with suppress(TimeoutError):
-                async with asyncio.timeout(due - time.monotonic()):
-                    await self._wake.wait()
-                    due = time.monotonic()
+            # A timeout would cancel the task each time, which costs more.
+            timer = asyncio.get_running_loop().call_later(due - time.monotonic(), self._wake.set)
+            self._is_woken = self._wake.is_set()
+            try:
+                await (asyncio.sleep(0) if self._is_woken else self._wake.wait())
+            finally:
+                timer.cancel()
+            if self._is_woken:
+                due = time.monotonic()
             # Keep the beat, or one stall would bunch all lines up. Lost cycles are not made up for.
             due += max(0, (time.monotonic() - due) // self._interval) * self._interval
 

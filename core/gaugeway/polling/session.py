@@ -167,10 +167,11 @@ class Session:
         return self._plans[keys]
 
     def put(self, samples: Mapping[str, Sample]) -> None:
-        if changes := self.store.put(samples):
-            self._publish(Update(changes))
+        update = self.store.put(samples)
+        if update.readings:
+            self._publish(update)
         for listener in self._repeat_listeners:
-            listener(samples.keys() - changes.keys())
+            listener(samples.keys() - update.readings.keys())
 
     def void(self, keys: Iterable[str], reason: Reason) -> None:
         if changes := self.store.void(keys, reason):

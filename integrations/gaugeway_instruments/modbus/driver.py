@@ -1,7 +1,7 @@
 """A device of which only the listed points are known."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -11,7 +11,8 @@ from gaugeway.line.link import TRIES
 from gaugeway.modbus import Framing, ModbusDriver, Span, Table
 from gaugeway_instruments.modbus.encoding import LARGEST_EXPONENT
 from gaugeway_instruments.modbus.entry import Entry
-from gaugeway_instruments.modbus.reads import bridge, overlap, probes, runs, unmistakable
+from gaugeway_instruments.modbus.reads import overlap, runs
+from gaugeway_instruments.modbus.table import table_for
 
 IDENTITY = Identity("Generic", "Modbus device")
 _PROBES_AT_FIRST, _PROBES_AFTER_SILENCE = 4, 2
@@ -21,20 +22,10 @@ class ListedDriver(ModbusDriver):
     def __init__(self, link: Link, options: Options) -> None:
         super().__init__(link, options, Framing(options["framing"]))
         self.most_registers = options["max_registers"]
-        self._entries: dict[str, Entry] = {one.point.key: one for one in options.get("points", ())}
-        self.offer_fields(entry.field(options["word_order"]) for entry in self._entries.values())
-        fields = [field for field in self.fields.values() if field.point.rate is not Rate.NEVER]
-        polled = [field.span for field in fields if field.point.rate is not Rate.ON_DEMAND]
-        on_demand = [field.span for field in fields if field.point.rate is Rate.ON_DEMAND]
-        self._reads: dict[str, list[Span]] = {}
-        for field in fields:
-            whole = bridge(field, self.most_registers, on_demand)
-            self._reads[field.point.key] = [field.span, *field.context, *([whole] if whole else [])]
-        listed = [span for spans in self._reads.values() for span in spans]
-        listed += self._read_to_write()
-        # Function 11h cannot be the marker, because many devices do not even refuse it.
-        self._marker = unmistakable(listed, polled, options["max_gap"], self.most_registers)
-        self._probes = deque(probes(self._marker, polled or on_demand))
+        self._table = table = table_for(options)
+        self.fields, self.points = table.fields, table.points
+        self._entries, self._marker = table.entries, table.marker
+        self._probes = deque(table.probes)
         """The one that was last answered comes first."""
         self._use_marker(True)
         self._echo_shown_on: int | None = None
@@ -55,7 +46,7 @@ class ListedDriver(ModbusDriver):
 
     def plan(self, keys: frozenset[str]) -> Sequence[Fetch]:
         # Reading can have side effects, so a point that nobody asked for is a gap like any other.
-        wanted = (span for key in keys for span in self._reads.get(key, ()))
+        wanted = (span for key in keys for span in self._table.reads.get(key, ()))
         self.segments = runs(wanted, self.options["max_gap"])
         return super().plan(keys)
 
@@ -104,13 +95,6 @@ class ListedDriver(ModbusDriver):
             with suppress(NoReplyError):
                 await self.link.ask(self.modbus.report_id_exchange(), tries=1)
             self._echo_shown_on = line.openings
-
-    def _read_to_write(self) -> Iterator[Span]:
-        for entry in self._entries.values():
-            if entry.read_back and entry.own.mask != -1:
-                yield entry.own.span
-            if entry.exponent and entry.point.writer:
-                yield entry.exponent
 
     async def _encode(self, entry: Entry, value: Value) -> bytes:
         exponent = (

@@ -5,11 +5,12 @@ import struct
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gaugeway import Flagged, Reason, Sample
 from gaugeway.errors import OutOfRangeError
 from gaugeway.modbus import Codec, codecs
+from gaugeway.modbus.floats import PlainFloat
 from gaugeway.model.floats import shortest
 
 WORD_ORDERS = ("hi_lo", "lo_hi")
@@ -134,7 +135,8 @@ class Number:
         return f"{self.raw.type}{bits}{order} {scaling}"
 
     def codec(self) -> Codec:
-        return Codec(self.raw.size, self.decode, self.encode, self.raw.bits is not None)
+        decode = PlainFloat() if self == _PLAIN_FLOAT else self.decode
+        return Codec(self.raw.size, decode, self.encode, self.raw.bits is not None)
 
     def decode(self, data: bytes, exponent: int = 0) -> Sample:
         raw = self.raw.unpack(data)
@@ -160,6 +162,9 @@ class Number:
 
     def _value(self, raw: Decimal, exponent: int) -> float:
         return int(raw) if self.is_whole else float(raw.scaleb(exponent) * self.scale + self.offset)
+
+
+_PLAIN_FLOAT = Number(Raw("float"))
 
 
 class States(NamedTuple):
@@ -227,7 +232,11 @@ def in_order(codec: Codec, reverses_words: bool, swaps_bytes: bool) -> Codec:
         data = data[::-1] if reverses_words else data
         return codecs.swap_bytes(data) if reverses_words != swaps_bytes else data
 
+    def decode(data: bytes) -> Any:
+        return codec.decode(order(data))
+
+    is_plain = isinstance(codec.decode, PlainFloat)
     return codec._replace(
-        decode=lambda data: codec.decode(order(data)),
+        decode=PlainFloat(tuple(order(bytes(range(4))))) if is_plain else decode,
         encode=lambda value, now: order(codec.encode(value, order(now))),
     )

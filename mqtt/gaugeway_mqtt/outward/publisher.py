@@ -6,7 +6,7 @@ import logging
 import math
 import time
 from collections import deque
-from collections.abc import AsyncIterator, Callable, Iterable, Mapping
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from functools import partial
 from typing import Any, NoReturn
@@ -27,7 +27,7 @@ from gaugeway_mqtt.outward.edge_node import EdgeNode
 from gaugeway_mqtt.outward.format import Format, Rebirth
 from gaugeway_mqtt.outward.json_format import JsonFormat
 from gaugeway_mqtt.outward.ledger import Ledger
-from gaugeway_mqtt.outward.outbox import Birth, Death, Outbox
+from gaugeway_mqtt.outward.outbox import Birth, Death, Entry, Outbox
 from gaugeway_mqtt.outward.primary_host import PrimaryHost
 from gaugeway_mqtt.sparkplug.notes import HEARTBEAT, Wanted
 from gaugeway_mqtt.sparkplug.payload import SEQUENCE_RANGE, PayloadError
@@ -197,8 +197,7 @@ class Publisher:
             self._backfill.begin()
             if self.commands:
                 self.commands.earliest = max(now, ledger.last_command + 1)
-            for message in self._format.begin(devices, removed):
-                await connection.send(message)
+            await connection.send_all(self._format.begin(devices, removed))
         if removed:
             await connection.confirm()
             ledger.owed = {key: own for key, own in ledger.owed.items() if key not in removed}
@@ -227,20 +226,23 @@ class Publisher:
         async with self._sending:
             if self._outbox.is_dropped or (taken := self._outbox.take()) is None:
                 return False
-            for key, entries in taken[0]:
-                for one in entries:
-                    if isinstance(one, Birth) or (isinstance(one, Death) and one.has_answered):
-                        self._backfill.outlines[key] = one.outline
-                for message in self._format.live(key, entries):
-                    await connection.send(message)
-                    if self._outbox.is_dropped:
-                        return False
+            await connection.send_all(self._live_messages(taken[0]))
+            if self._outbox.is_dropped:
+                return False
             self._sent_until = max(self._sent_until, taken[1])
-            for message in self._format.gathered():
-                await connection.send(message)
+            await connection.send_all(self._format.gathered())
             while self._answers:
                 await connection.send(self._answers.popleft())
             return True
+
+    def _live_messages(self, gathered: Iterable[tuple[str, list[Entry]]]) -> Iterator[Message]:
+        for key, entries in gathered:
+            if self._outbox.is_dropped:
+                return
+            for one in entries:
+                if isinstance(one, Birth) or (isinstance(one, Death) and one.has_answered):
+                    self._backfill.outlines[key] = one.outline
+            yield from self._format.live(key, entries)
 
     async def _send_past(self, connection: Connection) -> NoReturn:
         backfill = self._backfill
@@ -257,8 +259,7 @@ class Publisher:
                 if backfill.outlines is not outlines or self._outbox.closed_at is not None:
                     backfill.rest(_GATHERING)
                     continue
-                for message in self._format.past(key, outline, page, is_asked):
-                    await connection.send(message)
+                await connection.send_all(self._format.past(key, outline, page, is_asked))
             if page.samples:
                 await connection.confirm()
             self.ledger.settle(key, page.since, page.until, times.now())
@@ -278,8 +279,7 @@ class Publisher:
 
     async def _send(self, connection: Connection, messages: Iterable[Message]) -> None:
         async with self._sending:
-            for message in messages:
-                await connection.send(message)
+            await connection.send_all(messages)
 
     def _note_overflow(self) -> None:
         if self._outbox.has_overflowed:

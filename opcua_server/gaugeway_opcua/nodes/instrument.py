@@ -114,7 +114,7 @@ class Instrument(Node):
             self._bus.emit(model_change(self.id, self.definition, self.device.key, message))
             for point_node in points.values():
                 point_node.follow_layout()
-        for key, reading in update.readings.items():
+        for key, reading in update.readings.items() if points else ():
             node = points.get(key)
             if node and node.watchers:
                 sample = node.convert(reading)

@@ -1,6 +1,7 @@
 """The kinds of node that the address space is made of."""
 
 from collections.abc import Awaitable, Callable, Iterable, Sequence
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from asyncua import ua
@@ -19,6 +20,12 @@ FASTEST_POLLING = 100.0
 """Milliseconds, for what is not a point."""
 _WHOLE_ARRAY_ONLY = 0x400
 _N = TypeVar("_N", bound="Node")
+
+
+@cache
+def standard_id(number: int) -> ua.NodeId:
+    """All nodes share it, so it must not be changed."""
+    return ua.NodeId(number)
 
 
 class Link(NamedTuple):
@@ -46,7 +53,7 @@ class Node:
     ) -> None:
         self.id = node_id
         self.name = name
-        self.definition = ua.NodeId(definition) if isinstance(definition, int) else definition
+        self.definition = standard_id(definition) if isinstance(definition, int) else definition
         self.title = title or name.Name or ""
         self.description = description
         self._links: list[Link] = []
@@ -179,7 +186,7 @@ class Variable(Node):
     ) -> None:
         super().__init__(node_id, name, definition, description=description)
         self.kind = kind
-        self.data_type = ua.NodeId(kind.value)
+        self.data_type = standard_id(kind.value)
         self._get = get
 
     def fastest_sampling(self) -> float:

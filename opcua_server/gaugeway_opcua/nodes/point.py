@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Set
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any, Protocol
 
 from asyncua import ua
@@ -15,7 +16,7 @@ from gaugeway.units import Unit
 from gaugeway_opcua import status, values
 from gaugeway_opcua.namespaces import DEVICES
 from gaugeway_opcua.nodes.history_configuration import HistoryConfiguration
-from gaugeway_opcua.nodes.node import ARRAY, SCALAR, Variable
+from gaugeway_opcua.nodes.node import ARRAY, SCALAR, Variable, standard_id
 from gaugeway_opcua.nodes.space import Space
 from gaugeway_opcua.stack.sample import Sample
 from gaugeway_opcua.status import StatusError
@@ -36,9 +37,7 @@ class PointNode(Variable):
 
     def __init__(self, device: Device, point: Point, space: Space, history: bool) -> None:
         node_id = ua.NodeId(f"{device.key}.{point.key}", DEVICES)
-        super().__init__(
-            node_id, ua.QualifiedName(point.key, DEVICES), VariantType.Null, self.sample
-        )
+        super().__init__(node_id, _browse_name(point.key), VariantType.Null, self.sample)
         self.device = device
         self.key = point.key
         self.watchers: list[Watcher] = []
@@ -144,10 +143,10 @@ class PointNode(Variable):
         self.historizing = self._history and is_recorded(point)
         choice = point.type is ValueType.CHOICE
         self.kind = VariantType.UInt32 if choice else values.variant_type(point)
-        self.data_type = ua.NodeId(self.kind.value)
+        self.data_type = standard_id(self.kind.value)
         self.rank = ARRAY if point.type is ValueType.ARRAY else SCALAR
         self.length = point.length or 0
-        self.definition = ua.NodeId(_definition(point))
+        self.definition = standard_id(_definition(point))
         self.depopulate()
 
     def _enum_strings(self) -> list[ua.LocalizedText]:
@@ -162,6 +161,12 @@ class PointNode(Variable):
         if self.point.range is None:
             raise StatusError(StatusCodes.BadNodeIdUnknown)
         return ua.Range(*map(float, self.point.range))
+
+
+@lru_cache(4096)
+def _browse_name(key: str) -> ua.QualifiedName:
+    """Equal instruments share it."""
+    return ua.QualifiedName(key, DEVICES)
 
 
 def _definition(point: Point) -> Any:

@@ -1,7 +1,6 @@
 """A monitored item for a value: sampling interval, deadband and queue."""
 
 import math
-from collections import deque
 from time import monotonic
 from typing import Any
 
@@ -40,7 +39,8 @@ class DataItem(Item):
         self._filter: DataChangeFilter | None = None
         self.wants_repeats = False
         """Whether a new time with the same value is a change."""
-        self._queue: deque[Sample] = deque()
+        self._queue: list[Sample] = []  # an empty deque takes 760 bytes
+        self._takes_all = False
         self._reported: Sample | None = None
         self._held: Sample | None = None
         self._due = 0.0
@@ -54,7 +54,9 @@ class DataItem(Item):
         )
         if self._point and self.mode != ua.MonitoringMode.Disabled:
             self._point.follow_demand()
-        if self._attribute == AttributeIds.Value:
+        if self._point:
+            self.fastest = self._point.fastest_sampling() / 1000
+        elif self._attribute == AttributeIds.Value:
             role = self.subscription.owner.role
             stated = self._node.read(AttributeIds.MinimumSamplingInterval, role).value
             self.fastest = (stated or 0) / 1000
@@ -67,8 +69,8 @@ class DataItem(Item):
         self.queue_size = min(max(asked.QueueSize, 1), self.subscription.limits.queue_size)
         self.discard_oldest = asked.DiscardOldest
         self._timestamps = timestamps
-        while len(self._queue) > self.queue_size:
-            self._queue.popleft()
+        self._takes_all = not (self._part or chosen or interval)
+        del self._queue[: -self.queue_size]
 
     def start(self) -> None:
         if self._point:
@@ -91,9 +93,13 @@ class DataItem(Item):
             self.offer(self._read())
 
     def offer(self, sample: Sample) -> None:
+        reported = self._reported
+        if self._takes_all and reported and reported.value != sample.value:
+            self._held = None
+            self._enqueue(sample)
+            return
         if self._part:
             sample = cut(sample, self._part)
-        reported = self._reported
         if reported is None or reported.status & ~SEMANTICS_CHANGED != sample.status:
             self._held = None
             self._enqueue(sample)  # a change of status passes interval and deadband
@@ -125,13 +131,13 @@ class DataItem(Item):
     def drain(self, parcel: Parcel) -> bool:
         queue = self._queue
         while queue:
-            encoded = queue[0].encode(self._timestamps)
-            if len(encoded) + len(self.handle) > parcel.largest:
+            encoded = self.handle + queue[0].encode(self._timestamps)
+            if len(encoded) > parcel.largest:
                 too_large = Sample.bad(StatusCodes.BadEncodingLimitsExceeded, queue[0].time)
-                encoded = too_large.encode(self._timestamps)
-            if not parcel.add(parcel.changes, self.handle + encoded):
+                encoded = self.handle + too_large.encode(self._timestamps)
+            if not parcel.add(parcel.changes, encoded):
                 return True
-            queue.popleft()
+            del queue[0]
         return False
 
     def _read(self) -> Sample:
@@ -172,7 +178,7 @@ class DataItem(Item):
             queue[0] = sample.with_bits(semantics) if semantics else sample
         elif self.discard_oldest:
             self.subscription.counts["MonitoringQueueOverflowCount"] += 1
-            semantics = queue.popleft().status & SEMANTICS_CHANGED
+            semantics = queue.pop(0).status & SEMANTICS_CHANGED
             queue[0] = queue[0].with_bits(_OVERFLOW | semantics)
             queue.append(sample)
         else:

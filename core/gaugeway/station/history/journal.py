@@ -8,14 +8,17 @@ import os
 import re
 import struct
 import zlib
+from array import array
 from collections.abc import Iterator
-from itertools import compress
+from itertools import compress, groupby
 from pathlib import Path
+from typing import cast
 
 from gaugeway.errors import HistoryError
+from gaugeway.station.history.growing import Run
 from gaugeway.station.history.packing import deflate, inflate, shuffle, unshuffle
 from gaugeway.station.history.pending import Batch, Pending
-from gaugeway.station.history.series import Series
+from gaugeway.station.history.series import GOOD, Series
 from gaugeway.station.records import as_plain, from_plain
 
 _FAMILY = b"Gaugeway history journal "
@@ -97,17 +100,34 @@ def encode(batch: Batch) -> bytes:
     series = [one.encode() for one in batch.series]
     notes = [batch.until, batch.running_time, series, [*map(as_plain, batch.records)], batch.counts]
     notes += [batch.copied] if batch.copied else []
-    numbers, times, statuses, values = zip(*batch.rows, strict=True) if batch.rows else [()] * 4
-    kinds = bytes(map(_KINDS.__getitem__, map(type, values)))
+    numbers, times, floats, integers = array("I"), array("q"), array("d"), array("q")
+    statuses, kinds = bytearray(), bytearray()
+    for kind, rows in groupby(batch.rows, type):
+        if kind is Run:
+            for own, time, values in cast(Iterator[Run], rows):
+                numbers += own
+                times += array("q", [time]) * len(own)
+                floats += values
+            statuses += bytes([GOOD]) * (len(numbers) - len(statuses))
+            kinds += bytes([_FLOAT]) * (len(numbers) - len(kinds))
+            continue
+        more_numbers, more_times, more_statuses, mixed = zip(*rows, strict=True)
+        more_kinds = bytes(map(_KINDS.__getitem__, map(type, mixed)))
+        numbers.extend(more_numbers)
+        times.extend(more_times)
+        floats.extend(compress(mixed, more_kinds.translate(_ONLY_FLOATS)))
+        integers.extend(compress(mixed, more_kinds.translate(_ONLY_INTEGERS)))
+        statuses += bytes(more_statuses)
+        kinds += more_kinds
     return deflate(
         [
             json.dumps(notes, separators=(",", ":")).encode(),
             shuffle("I", numbers),
             shuffle("q", times),
             bytes(statuses),
-            kinds,
-            shuffle("d", compress(values, kinds.translate(_ONLY_FLOATS))),
-            shuffle("q", compress(values, kinds.translate(_ONLY_INTEGERS))),
+            bytes(kinds),
+            shuffle("d", floats),
+            shuffle("q", integers),
         ]
     )
 

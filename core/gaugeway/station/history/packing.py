@@ -11,7 +11,7 @@ from itertools import accumulate, chain
 from operator import sub
 from typing import Any, NamedTuple
 
-from gaugeway.model.floats import shortest
+from gaugeway.model.floats import all_shortest, shortest
 
 _MOST_DECIMALS = 6
 _LENGTH = struct.Struct("<I")
@@ -95,7 +95,7 @@ def pack_numbers(numbers: "array[Any]") -> bytes:
         if decimals is not None and decimals <= 3 and (packed := _as_decimals(numbers, decimals)):
             return packed
         singles = array("f", numbers)
-        if array("d", map(shortest, singles)).tobytes() == numbers.tobytes():
+        if array("d", all_shortest(singles)).tobytes() == numbers.tobytes():
             return bytes([_Form.SHORTEST_SINGLES]) + shuffle("f", singles)
         if decimals is not None and (packed := _as_decimals(numbers, _MOST_DECIMALS)):
             return packed

@@ -3,10 +3,12 @@
 from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 from typing import Any, TypeAlias
 
 from gaugeway.clock import SECOND, is_true
 from gaugeway.station.history.column import Column
+from gaugeway.station.history.growing import Growing, Run, add_run
 from gaugeway.station.history.packing import unchanged
 from gaugeway.station.history.series import GOOD, STATUS, STOPPED, UNCERTAIN, Series
 from gaugeway.station.records import AlarmRecord, Record
@@ -28,7 +30,7 @@ class Batch:
     until: int
     series: list[Series] = field(default_factory=list)
     """New ones, which get the next numbers."""
-    rows: list[Row] = field(default_factory=list)
+    rows: list[Row | Run] = field(default_factory=list)
     records: list[Record] = field(default_factory=list)
     running_time: float = 0.0
     """Seconds for which this history has ever been recorded. Its age is told by these."""
@@ -36,20 +38,6 @@ class Batch:
     """Only in the first: where each counter stood."""
     copied: dict[str, list[int]] = field(default_factory=dict)
     """Since and until, of the devices that another gateway measures by its own clock."""
-
-
-class _Growing:
-    __slots__ = ("gains", "is_counter", "series", "span", "statuses", "times", "values")
-
-    def __init__(self, series: Series, span: list[int] | None) -> None:
-        self.series = series
-        self.span = span
-        """That of its device, if it is copied."""
-        self.is_counter = series.is_counter
-        self.times = array("q")
-        self.statuses = bytearray()
-        self.values: array[Any] = array(series.typecode)
-        self.gains = array("d")
 
 
 class Pending:
@@ -62,9 +50,8 @@ class Pending:
         self.numbers: dict[Series, int] = {}
         self.size = 0
         self.copied: dict[str, list[int]] = {}
-        self._by_device: dict[str, list[_Growing]] = {}
-        self._columns: list[_Growing] = []
-        self._by_point: dict[tuple[str, str], list[_Growing]] = {}
+        self._by_device: dict[str, list[Growing]] = {}
+        self._columns: list[Growing] = []
         self._totals = {name: Total.restore(stored) for name, stored in first.counts.items()}
         self.add(first)
 
@@ -74,12 +61,13 @@ class Pending:
             own[1] = max(own[1], until)
         for series in batch.series:
             self.numbers[series] = len(self._columns)
-            self._columns.append(column := _Growing(series, self.copied.get(series.device)))
+            self._columns.append(column := Growing(series, self.copied.get(series.device)))
             self._by_device.setdefault(series.device, []).append(column)
-            self._by_point.setdefault((series.device, series.key), []).append(column)
         columns, since, until = self._columns, self.since, max(self.until, batch.until)
-        for number, time, status, value in batch.rows:
+        for number, time, status, value in self._rows_of(batch):
             column = columns[number]
+            if column.table:
+                column.table.dissolve()
             times, values = column.times, column.values
             if times and time <= times[-1]:  # as after a slight step back of the clock
                 time = times[-1] + 1
@@ -93,9 +81,21 @@ class Pending:
             if column.is_counter:
                 is_new = time >= (span[0] if span else since)
                 column.gains.append(is_new and self._count(column.series, time, status, value))
-        self.until, self.running_time = until, batch.running_time
+        self.until, self.running_time = max(until, self.until), batch.running_time
         self.records += batch.records
         self.size += len(batch.rows) + _SAMPLES_A_RECORD * len(batch.records)
+
+    def _rows_of(self, batch: Batch) -> Iterator[Row]:
+        """A run is added whole, unless one of its times must be moved."""
+        for row in batch.rows:
+            if not isinstance(row, Run):
+                yield row
+                continue
+            self.size += len(row.numbers) - 1
+            if add_run(self._columns, row):
+                self.until = max(self.until, row.time + 1)
+            else:
+                yield from zip(row.numbers, repeat(row.time), repeat(GOOD), row.values)
 
     def following(self, since: int | None = None) -> Batch:
         """The first batch of the next. After a break, the values begin anew at `since`."""
@@ -110,21 +110,24 @@ class Pending:
             one for one in self._running() if not one.span or one.series.device in first.copied
         )
         for number, column in enumerate(running):
-            time = column.times[-1] if since is None or column.span else since
-            first.rows.append((number, time, column.statuses[-1], column.values[-1]))
+            time, status, value = column.last()
+            time = time if since is None or column.span else since
+            first.rows.append((number, time, status, value))
             first.series.append(column.series)
         return first
 
     def stop(self) -> Batch:
         """The batch that ends our own series, so that no value seems to last."""
         own = (one for one in self._running() if not one.span)
-        rows = [(self.numbers[one.series], self.until, STOPPED, None) for one in own]
-        return Batch(self.until, rows=rows, running_time=self.running_time)
+        rows = ((self.numbers[one.series], self.until, STOPPED, None) for one in own)
+        return Batch(self.until, rows=[*rows], running_time=self.running_time)
 
     def shift(self, step: int) -> None:
         """Correct the times of a clock that had not been set."""
         self.since, self.until = self.since + step, self.until + step
         for column in (one for one in self._columns if not one.span):
+            if column.table:
+                column.table.dissolve()
             column.times = array("q", [time + step for time in column.times])
         self.records = [_shifted(one, step) for one in self.records]
         for total in self._totals.values():
@@ -132,7 +135,8 @@ class Pending:
                 total.since = total.counted_at = total.since + step / SECOND
 
     def columns(self, device: str, key: str) -> list[Column]:
-        return list(self._frozen(self._by_point.get((device, key), ())))
+        own = self._by_device.get(device, ())
+        return list(self._frozen(one for one in own if one.series.key == key))
 
     def by_device(self) -> Iterator[tuple[str, list[Column]]]:
         return ((device, list(self._frozen(own))) for device, own in self._by_device.items())
@@ -147,13 +151,12 @@ class Pending:
         status = column.statuses[-1]
         return status, column.values[-1] if status == GOOD or status & UNCERTAIN else None
 
-    def _frozen(self, columns: Iterable[_Growing]) -> Iterator[Column]:
+    def _frozen(self, columns: Iterable[Growing]) -> Iterator[Column]:
         for one in columns:
-            samples = one.times[:], bytes(one.statuses), one.values[:]
             since, until = one.span or (self.since, self.until)
-            yield Column(one.series, since, until, *samples, unchanged, one.gains[:])
+            yield Column(one.series, since, until, *one.samples(), unchanged, one.gains[:])
 
-    def _running(self) -> list[_Growing]:
+    def _running(self) -> list[Growing]:
         return [one for one in self._columns if one.times and one.statuses[-1] != STOPPED]
 
     def _count(self, series: Series, time: int, status: int, count: float | None) -> float:

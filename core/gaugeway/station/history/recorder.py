@@ -5,6 +5,7 @@ import errno
 import logging
 import sqlite3
 import time
+from array import array
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -17,6 +18,7 @@ from gaugeway.config.settings import HistorySettings
 from gaugeway.errors import HistoryError
 from gaugeway.model.device import Device, Status, Update
 from gaugeway.model.point import Point
+from gaugeway.model.reading import Floats, Reading
 from gaugeway.station.history import conversion, format_1
 from gaugeway.station.history.archive import Archive
 from gaugeway.station.history.copies import Copy
@@ -162,7 +164,10 @@ class Recorder:
             kept = {} if device.status is Status.CONNECTING else series
             ended = {key: one for key, one in before.items() if kept.get(key) != one}
             self._changes.append(Change(ended, clock.now(), None))
-        self._changes.append(Change(self._series[device.key], clock.now(), update.readings))
+        readings: Mapping[str, Reading] | Floats = update.readings
+        if floats := update.floats:  # so that the numbers can be freed at once
+            readings = Floats(floats.keys, array("d", floats.values), floats.time)
+        self._changes.append(Change(self._series[device.key], clock.now(), readings))
 
     async def _flush(self) -> None:
         async with self._flushing:

@@ -4,6 +4,7 @@ import errno
 import logging
 import shutil
 import threading
+from array import array
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -11,9 +12,10 @@ from typing import NamedTuple
 from gaugeway.clock import SECOND, from_microseconds, is_true, to_microseconds
 from gaugeway.config.settings import HistorySettings
 from gaugeway.files import make_folder
-from gaugeway.model.reading import Reading, Reason
+from gaugeway.model.reading import Floats, Reading, Reason
 from gaugeway.station.history.blocks import QUARTER
 from gaugeway.station.history.copies import Copy, batch_of
+from gaugeway.station.history.growing import Run
 from gaugeway.station.history.journal import Journal, journals, replay
 from gaugeway.station.history.pending import Batch, Pending
 from gaugeway.station.history.series import GOOD, STOPPED, Series, stored
@@ -31,10 +33,30 @@ class Change(NamedTuple):
     series: Mapping[str, Series]
     """A device's recorded points, by their keys."""
     time: int
-    readings: Mapping[str, Reading] | None
+    readings: Mapping[str, Reading] | Floats | None
     """None ends these series."""
     is_repeated: bool = False
     """The readings are older than `time`, and are recorded as holding then."""
+
+
+class _Places:
+    """The numbers of one device's series in the growing `Pending`."""
+
+    def __init__(self, series: Mapping[str, Series]) -> None:
+        self.series = series  # which keeps its id its own
+        self.of_key: dict[str, tuple[int, bool]] = {}
+        """Also whether it holds floats."""
+        self.plain: dict[str, int] = {}
+        """Those with floats that are no counters."""
+        self._keys: tuple[str, ...] = ()
+        self._numbers = array("I")
+
+    def of_run(self, keys: tuple[str, ...]) -> "array[int] | None":
+        if keys != self._keys:
+            if not self.plain.keys() >= set(keys):
+                return None
+            self._keys, self._numbers = keys, array("I", map(self.plain.__getitem__, keys))
+        return self._numbers
 
 
 class Recording:
@@ -50,8 +72,7 @@ class Recording:
         self._latest: Pending | None = None
         self._now = 0
         self._began = 0.0
-        self._places: dict[int, tuple[Mapping[str, Series], dict[str, tuple[int, bool]]]] = {}
-        """Of each device's points: the series' number, and whether it holds floats."""
+        self._places: dict[int, _Places] = {}
 
     @property
     def finished(self) -> list[Pending]:
@@ -199,7 +220,16 @@ class Recording:
                 rows += [(one, changed_at, STOPPED, None) for one in known if one is not None]
                 continue
             # By identity, since hashing a series for each sample would cost more than all the rest.
-            places = self._places.setdefault(id(series), (series, {}))[1]
+            if (own_places := self._places.get(id(series))) is None:
+                own_places = self._places[id(series)] = _Places(series)
+            places = own_places.of_key
+            if isinstance(readings, Floats):
+                keys, values, read_at = readings
+                if numbers := own_places.of_run(keys):
+                    at = max(min(to_microseconds(read_at), now), pending.since)
+                    rows.append(Run(numbers, at, array("d", values)))
+                    continue
+                readings = {k: Reading(one, read_at) for k, one in zip(keys, values, strict=True)}
             for key, (value, read_at, _, reason) in readings.items():
                 if reason is _WAITING:
                     continue
@@ -209,6 +239,8 @@ class Recording:
                     if (number := pending.numbers.get(own)) is None:
                         number = new.setdefault(own, len(pending.numbers) + len(new))
                     place = places[key] = number, own.typecode == "d"
+                    if place[1] and not own.is_counter:
+                        own_places.plain[key] = number
                 if read_at is not moment:
                     moment, time = read_at, max(min(to_microseconds(read_at), now), pending.since)
                 if place[1] and type(value) is float and not (reason or is_repeated):
