@@ -124,12 +124,12 @@ async def _mixed(baudrate: int) -> Figure:
             for key, one in gateway.devices.items()
         }
         took, log = await _timed(farm, gateway, keys, 10)
-    ratio = took * 10 / _floor(log, baudrate)
+    ratio, target = took * 10 / _floor(log, baudrate), 1.05
     return Figure(
         f"A cycle of the five instruments ({len(log) / 10:g} requests), {baudrate} baud",
         f"{took:.3f} s, {ratio:.3f} of the floor",
-        "1.10",
-        ratio <= 1.1,
+        str(target),
+        ratio <= target,
     )
 
 

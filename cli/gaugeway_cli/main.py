@@ -9,48 +9,18 @@ import re
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 from types import ModuleType
 
 from gaugeway.errors import GaugewayError, UsageError
 from gaugeway.model.text import printable
-from gaugeway_cli.commands import (
-    backup,
-    call,
-    check,
-    demo,
-    history,
-    import_file,
-    points,
-    read,
-    restore,
-    scan,
-    serve,
-    simulate,
-    trust,
-    user,
-    watch,
-    write,
-)
 
 _COMMANDS = (
-    demo,
-    scan,
-    import_file,
-    check,
-    serve,
-    points,
-    read,
-    watch,
-    history,
-    write,
-    call,
-    backup,
-    restore,
-    user,
-    trust,
-    simulate,
+    *("demo", "scan", "import", "check", "serve", "points", "read", "watch", "history"),
+    *("write", "call", "backup", "restore", "user", "trust", "simulate"),
 )
+_MODULES = {"import": "import_file"}
 _FAILED, _WRONG_USAGE, _INTERRUPTED = 1, 2, 130
 # argparse takes -1e3 for an option. No real argument can hold a NUL, so that hides the sign.
 _NEGATIVE = re.compile(r"-([\d.]|inf|nan)", re.IGNORECASE)
@@ -93,15 +63,16 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"gaugeway {version('gaugeway')}")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
-    for module in _COMMANDS:
-        name = getattr(module, "NAME", module.__name__.rpartition(".")[2])
+    # Only the one that is asked for, since importing the others takes a third of the start.
+    for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
+        module = import_module(f"gaugeway_cli.commands.{_MODULES.get(name, name)}")
         subparser = subparsers.add_parser(name, help=module.HELP, description=module.HELP)
         subparser.set_defaults(module=module)
         module.add_arguments(subparser)
     if argv and argv[0] in ("write", "history"):
         argv = [_HIDDEN + word if _NEGATIVE.match(word) else word for word in argv]
     arguments, rest = parser.parse_known_args(argv)
-    if rest and arguments.module is not user and argv[0] in subparsers.choices:
+    if rest and argv[0] != "user" and argv[0] in subparsers.choices:
         # argparse takes no list of arguments behind a flag, as in `trust CONFIG --remove FILE`.
         arguments = subparsers.choices[argv[0]].parse_intermixed_args(argv[1:])
     elif rest:

@@ -7,7 +7,6 @@ from gaugeway.line.settings import LineSettings
 from gaugeway.model.text import printable
 from gaugeway_cli import files
 
-NAME = "import"
 HELP = (
     "Write a configuration from Home Assistant's modbus YAML, Kepware's tag CSV, Telegraf's TOML "
     "or a list of registers in CSV. No port or host is touched."

@@ -17,6 +17,9 @@ from gaugeway.model.device import Statistics
 
 # USB adapters and serial servers hand a frame over in pieces up to some 40 ms apart.
 _PIECE_GAP = 0.06
+# A timer ends up to a millisecond late. So the end of a fast line's gap is waited for in turns of
+# the event loop.
+_SHORT_SILENCE, _TIMERS_STEP = 0.002, 0.001
 _STRAY_LIMIT = 600
 _SHORTEST_FRAME = 4
 # One lost reply, or a few dead instruments in a row, must not pass for a dead connection.
@@ -141,6 +144,9 @@ class Line(Connection):
                 raise NoReplyError(
                     f"{settings.url} never falls silent; look for a second master{wiring}"
                 )
+            if silence < _SHORT_SILENCE:
+                await asyncio.sleep(max(remaining - _TIMERS_STEP, 0))
+                continue
             await asyncio.sleep(remaining)
             if settings.pause:
                 self.note_pause(statistics, max(remaining - settings.gap, 0))

@@ -24,7 +24,7 @@ class PlainFloat:
 
     def __call__(self, data: bytes) -> Sample:
         (value,) = _unpack(bytes(map(data.__getitem__, self.order)))
-        return shortest(value) + 0.0 if math.isfinite(value) else _INVALID
+        return shortest(value) if math.isfinite(value) else _INVALID
 
 
 class PlainFloats:

@@ -1,6 +1,7 @@
 """One master's connection to a simulated bus: it cuts bytes into frames, and times the replies."""
 
 import asyncio
+import time
 from collections.abc import Callable
 
 from gaugeway.simulation.bus import Bus
@@ -8,6 +9,7 @@ from gaugeway.simulation.faults import Fault
 from gaugeway.simulation.habits import Habit
 
 _END_OF_FRAME = 0.001
+_TIMERS_LATENESS = 0.0015  # which a paced line must not add to each reply
 _MBAP_SIZE = 6
 _NOISE_INTERVAL = 0.002
 _SEVEN_BITS = bytes(byte & 0x7F for byte in range(256))
@@ -100,7 +102,13 @@ class Tap:
         for index, piece in enumerate(pieces):
             gap = self._bus.faults.piece_gap if index else 1e-6  # timers of one time have no order
             self._free_at = max(first_at, self._free_at + gap)
-            self._loop.call_at(self._free_at, self._send, piece)
+            lead = _TIMERS_LATENESS if self._bus.pace else 0.0
+            self._loop.call_at(self._free_at - lead, self._send_at, self._free_at, piece)
+
+    def _send_at(self, when: float, piece: bytes) -> None:
+        if (early := when - self._loop.time()) > 0:
+            time.sleep(early)
+        self._send(piece)
 
     def _make_noise(self) -> None:
         faults = self._bus.faults
