@@ -59,7 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
-        prog="gaugeway", description="Serial panel instruments in OPC UA and Home Assistant."
+        prog="gaugeway", description="Serial panel instruments in OPC UA, Home Assistant and MQTT."
     )
     parser.add_argument("--version", action="version", version=f"gaugeway {version('gaugeway')}")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)

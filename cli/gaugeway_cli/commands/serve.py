@@ -3,7 +3,7 @@ import asyncio
 import logging
 import os
 import signal
-from contextlib import AbstractAsyncContextManager, nullcontext
+from contextlib import AbstractAsyncContextManager, nullcontext, suppress
 from typing import TYPE_CHECKING
 
 from gaugeway import Gateway, collecting, load_config
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 HELP = "Poll the instruments and serve them over OPC UA, HTTP and MQTT. SIGHUP reloads the file."
 RUNS_UNTIL_STOPPED = True
 _LOGGER = logging.getLogger("gaugeway.serve")
+_SOCKETS = 10_240
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +35,7 @@ async def _serve(arguments: argparse.Namespace) -> None:
     hung_up = asyncio.Event()
     if os.name == "posix":
         asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hung_up.set)
+        _allow_more_sockets()
     config = _load(arguments.config)
     # Half a second that the other commands are spared.
     from gaugeway.station.station import Station
@@ -66,6 +68,17 @@ async def _serve(arguments: argparse.Namespace) -> None:
         finally:
             systemd.notify("STOPPING=1")
             watchdog.cancel()
+
+
+def _allow_more_sockets() -> None:
+    """The usual 1,024 are too few for a thousand lines."""
+    import resource
+
+    allowed, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= allowed < _SOCKETS:
+        with suppress(OSError, ValueError):
+            wanted = _SOCKETS if most == resource.RLIM_INFINITY else min(most, _SOCKETS)
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, most))
 
 
 def _page(station: "Station") -> AbstractAsyncContextManager[str | None]:
