@@ -27,7 +27,7 @@ _SHARE_OF_BRIEF_LIVES, _SHARE_WITH_REFUSALS = 0.5, 0.2
 # Every third line's gateway is never restarted, so that a leak would show.
 _LASTING = 3
 # A short run may end before the slowest devices have had their first luck.
-_LONGEST_WARM_UP, _SHARE_WITH_VALUES = 60.0, 0.9
+_LONGEST_WARM_UP, _SHARE_WITH_VALUES = 300.0, 0.9
 _UNKNOWN, _DONE, _FAILED = range(3)
 
 

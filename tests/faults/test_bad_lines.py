@@ -185,12 +185,9 @@ async def test_a_write_whose_reply_is_lost_is_settled_by_reading_back(framing):
     async with line(framing) as running:
 
         def lose_the_reply(request):
-            if (
-                request[1] == 0x10
-                or request[3:5] == b"10"
-                or b"W3120" in request
-                or request[7:8] == b"\x10"
-            ):
+            # On Modbus/TCP the second byte is a part of the transaction id.
+            function = request[7 if framing == "tcp" else 1]
+            if function == 0x10 or request[3:5] == b"10" or b"W3120" in request:
                 writes.append(request)
                 running.bus.faults.once.add(Fault.DROP)
 

@@ -124,7 +124,7 @@ async def test_with_a_fixed_id_a_late_reply_costs_the_connection(lateness):
         gateway.start()
         await until(lambda: len(connections) > 1)
         goal = device.statistics.requests + 12
-        await until(lambda: device.statistics.requests > goal and shown(device) == right(), 30)
+        await until(lambda: device.statistics.requests > goal and shown(device) == right())
         assert seen == set(right().items())
 
 
@@ -195,5 +195,5 @@ async def test_with_a_fixed_id_an_absent_unit_costs_the_others_no_connection():
         absent, line = rig.gateway.device("absent"), rig.device.line
         await until(lambda: absent.status is Status.OFFLINE)
         openings, goal = line.openings, absent.statistics.requests + 1
-        await until(lambda: absent.statistics.requests > goal, 30)
+        await until(lambda: absent.statistics.requests > goal)
         assert (shown(rig.device), line.openings) == (right(), openings)

@@ -20,7 +20,7 @@ def advice(caplog, key):
 
 async def requests(rig, count):
     goal = len(rig.requests) + count
-    await until(lambda: len(rig.requests) >= goal, 60)
+    await until(lambda: len(rig.requests) >= goal)
 
 
 @pytest.mark.parametrize("places", [SCATTERED, MIXED], ids=["no marker", "marker"])
@@ -61,7 +61,7 @@ async def test_a_pause_after_another_devices_reply_slows_only_that_device(absent
         rig.gateway.start()
         await until(lambda: rig.device.status is not Status.CONNECTING)
         rig.simulator.powered = True
-        await until(lambda: shown(rig.device) == right() and advice(caplog, "pause"), 60)
+        await until(lambda: shown(rig.device) == right() and advice(caplog, "pause"))
         hasty = rig.gateway.device("hasty")
         assert (shown(hasty), hasty.statistics.timeouts) == (right(), 0)
     assert [message.split()[0] for message in advice(caplog, "pause")] == ["dut"]
@@ -107,7 +107,7 @@ async def test_deafness_after_connecting_is_waited_out(medium, seconds, places):
 async def test_a_long_deafness_is_waited_out_by_polling():
     async with odd("deaf_start=5", medium=Medium.SERIAL_SERVER) as rig:
         rig.gateway.start()
-        await until(lambda: shown(rig.device) == right(), 60)
+        await until(lambda: shown(rig.device) == right())
 
 
 @pytest.mark.parametrize("medium", [Medium.SERIAL_SERVER, Medium.MODBUS_TCP])

@@ -39,10 +39,10 @@ async def test_only_that_point_is_bad_and_only_while_it_fails(habit, medium, pla
         device.subscribe(changes.append)
         rig.gateway.start()
         goal = len(rig.requests) + 60
-        await until(lambda: len(rig.requests) > goal, 30)
+        await until(lambda: len(rig.requests) > goal)
         assert changes == []
         rig.bus.habits.switch(f"{habit}=off")
-        await until(lambda: shown(device) == right(places), 30)
+        await until(lambda: shown(device) == right(places))
         assert health_of(device) is Health.NORMAL
 
 
@@ -96,7 +96,7 @@ async def test_all_is_good_again_after_two_seconds_of_refusals(model, at_boot, c
             await until(lambda: polled(device) == expected)
             rig.bus.habits.switch("refuses=2")
         await until(lambda: caplog.messages and health_of(device) is not Health.NORMAL)
-        await until(lambda: (polled(device), device.identity) == (expected, identity), 30)
+        await until(lambda: (polled(device), device.identity) == (expected, identity))
         assert health_of(device) is Health.NORMAL
     assert 2 <= len(caplog.messages) <= 4
 

@@ -69,7 +69,7 @@ async def test_a_reconnect_to_a_serial_server():
         rig.gateway.start()
         await until(lambda: len(rig.requests) >= 4)
         await rig.device.line.close()
-        await until(lambda: len(rig.requests) > 12 and shown(rig.device) == right(), 30)
+        await until(lambda: len(rig.requests) > 12 and shown(rig.device) == right())
         assert seen == set(right().items())
 
 

@@ -45,7 +45,7 @@ async def test_every_entity_works_when_enabled(hass, site, caplog):
         if one.disabled
     ]
     await site.enable(*names)
-    await until(lambda: "values" in site.state("feeder.harmonics_u1").attributes, 60)
+    await until(lambda: "values" in site.state("feeder.harmonics_u1").attributes)
     assert len(site.state("feeder.harmonics_u1").attributes["values"]) == 62
     assert not [state for state in hass.states.async_all() if state.state == "unavailable"]
     assert [

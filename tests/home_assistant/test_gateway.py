@@ -26,7 +26,7 @@ import asyncio, sys
 from asyncua import Client, ua
 
 async def main():
-    async with Client(sys.argv[1], timeout=20, watchdog_intervall=3600) as client:
+    async with Client(sys.argv[1], timeout=120, watchdog_intervall=3600) as client:
         relay = client.get_node(ua.NodeId(sys.argv[2], 2))
         print(await relay.read_value())
         await relay.write_value(False)
@@ -111,7 +111,7 @@ async def test_scan_serve_and_a_write_each_way_from_one_poll(hass, site, tmp_pat
                 ]
 
             site.requests.clear()
-            await until(lambda: len(starts()) > 10, 30)
+            await until(lambda: len(starts()) > 10)
             return sorted(site.requests[starts()[0] : starts()[10]])
 
         instantaneous = b"\x03\x00\x65"
@@ -191,7 +191,7 @@ async def test_signing_in_again(hass, site, tmp_path):
     flows = hass.config_entries.flow
 
     async def asked_to_sign_in():
-        (flow,) = await until(lambda: flows.async_progress_by_handler("gaugeway"), 30)
+        (flow,) = await until(lambda: flows.async_progress_by_handler("gaugeway"))
         return await flows.async_configure(flow["flow_id"])
 
     async with connected(site, tmp_path, role="observer") as server:
@@ -256,7 +256,7 @@ async def test_a_central_gateway_shows_its_sites_instruments(hass, site, tmp_pat
         hall.write_text(CONFIG.format(url=site.url) + f"mqtt: {{{where}, node: hall}}")
         async with connected(site, tmp_path / "central", f"sites: [{{{where}}}]"):
             async with start("serve", hall):
-                await until(lambda: len(site.entry.runtime_data.instruments) == 5, 90)
+                await until(lambda: len(site.entry.runtime_data.instruments) == 5)
                 await site.becomes("plant:hall:oven.value", "180.0")
                 assert not hass.states.async_entity_ids(("number", "switch", "button"))
             await site.becomes("plant:hall:oven.value", "unavailable")

@@ -61,7 +61,7 @@ async def test_tls_and_passwords(tmp_path, secure, monkeypatch, caplog, changes,
     keys = {k: tmp_path / v if v and k.endswith("_file") else v for k, v in keys.items()}
     caplog.set_level("DEBUG", "gaugeway_mqtt")
     async with edge(tmp_path, settings_for(secure, **keys)) as hall:
-        await until(lambda: hall.state.sent > 1 or hall.state.problem, 60)
+        await until(lambda: hall.state.sent > 1 or hall.state.problem)
         assert hall.state.connected == (problem is None)
         assert (problem or "None") in str(hall.state.problem)
     assert SECRET not in caplog.text
@@ -80,7 +80,7 @@ async def test_it_fails_over_and_logs_each_trouble_once(tmp_path, caplog):
         first.kill()
         await watcher.wait("DBIRTH/hall/oven")
         second.kill()
-        await until(lambda: f"{second.url}: it cannot be reached" in caplog.text, 60)
+        await until(lambda: f"{second.url}: it cannot be reached" in caplog.text)
     assert caplog.text.count(f"{dead.url}: it cannot be reached (Connection refused)") == 1
 
 
@@ -96,7 +96,7 @@ async def test_a_frozen_broker_costs_no_polls_and_bounded_memory(tmp_path, broke
         await hall.measure(77)
         async with asyncio.timeout(60):
             broker.process.send_signal(signal.SIGCONT)
-            await until(lambda: hall.state.gaps == 1, 60)
+            await until(lambda: hall.state.gaps == 1)
 
 
 async def test_a_broker_that_never_answers_is_left_and_does_not_delay_the_end(
@@ -112,7 +112,7 @@ async def test_a_broker_that_never_answers_is_left_and_does_not_delay_the_end(
     async with await asyncio.start_server(listen, "127.0.0.1", 0) as mute:
         mute.url = f"mqtt://127.0.0.1:{mute.sockets[0].getsockname()[1]}"
         async with edge(tmp_path, settings_for(mute, broker)) as hall:
-            await until(lambda: hall.state.connected, 60)
+            await until(lambda: hall.state.connected)
             await until(lambda: ends)
     assert b"spBv1.0/plant/NDEATH/hall" in ends[0]
 

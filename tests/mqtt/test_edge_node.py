@@ -148,7 +148,7 @@ async def test_nothing_is_sent_without_the_primary_host_and_all_of_it_later(
         await hall.measure(33)
         assert len(watcher.on("NBIRTH/hall")) == 1
         await state(True, 300)
-        await until(lambda: values_of(codec, watcher, alias, True)[-1]["value"] == 33, 60)
+        await until(lambda: values_of(codec, watcher, alias, True)[-1]["value"] == 33)
 
 
 async def test_an_outage_is_made_up_for_across_a_restart(tmp_path, broker, codec):
@@ -166,7 +166,7 @@ async def test_an_outage_is_made_up_for_across_a_restart(tmp_path, broker, codec
     ):
         alias = by_name(codec.decode(await watcher.wait("DBIRTH/hall/oven")))["value"]["alias"]
         await hall.measure(44)
-        await until(lambda: values_of(codec, watcher, alias, True), 60)
+        await until(lambda: values_of(codec, watcher, alias, True))
         await until(lambda: hall.state.backlog == 0)
         past = values_of(codec, watcher, alias, True)
         stamps = [one["timestamp"] for one in past]
@@ -182,7 +182,7 @@ async def test_what_a_device_measured_before_it_died_is_sent_too(tmp_path, broke
     async with edge(tmp_path, broker, primary_host="scada") as hall:
         await hall.measure(51)
         hall.simulators["oven"].powered = False
-        await until(lambda: hall.station.devices["oven"].status == "offline", 60)
+        await until(lambda: hall.station.devices["oven"].status == "offline")
         await broker.start()
         async with observer(broker) as watcher:
             await watcher.send("spBv1.0/STATE/scada", '{"online": true, "timestamp": 1}', 1, True)

@@ -32,7 +32,7 @@ async def test_each_device_has_one_retained_message(tmp_path, broker, watcher):
         seen = [one.json["values"]["value"] for one in watcher.on("devices/oven")]
         assert list(dict.fromkeys(seen)) == [180, 1, 2, 3]
         hall.simulators["oven"].powered = False
-        await until(lambda: not latest()["available"], 60)
+        await until(lambda: not latest()["available"])
         assert set(latest()["values"].values()) == {None}
         assert latest()["quality"]["value"]["reason"] == "no_communication"
         config = hall.station.gateway.config

@@ -160,7 +160,7 @@ async def test_a_gateway_that_falls_silent_turns_bad(station, watcher, codec, pl
 
 async def test_damaged_copies_of_real_messages_harm_nothing(tmp_path, broker, watcher, station):
     async with edge(tmp_path, broker) as hall:
-        await until(lambda: shown(station, "plant:hall:oven", "value"), 60)
+        await until(lambda: shown(station, "plant:hall:oven", "value"))
         await hall.measure(1)
         await watcher.wait("DDATA/hall/oven")
         real = [one for one in watcher.heard if one.kind != "NCMD"]
@@ -173,7 +173,7 @@ async def test_damaged_copies_of_real_messages_harm_nothing(tmp_path, broker, wa
                     data[dice.randrange(len(data))] = dice.randrange(256)
                 await watcher.send(one.topic.replace("/hall", "/copy"), bytes(data))
         await hall.measure(2)
-        await until(lambda: shown(station, "plant:hall:oven", "value") == 2, 60)
+        await until(lambda: shown(station, "plant:hall:oven", "value") == 2)
         await station.history.flush()
         assert station.brokers[0].refused["malformed"] > 50
         assert station.history.problem is None

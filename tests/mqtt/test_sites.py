@@ -47,7 +47,7 @@ async def differences(hall, station):
 
 
 async def agree(hall, station):
-    await eventually(lambda: differences(hall, station), lambda found: not found, 600)
+    await eventually(lambda: differences(hall, station), lambda found: not found)
 
 
 async def test_two_sites_are_served_as_one_gateway(tmp_path, broker):
@@ -66,8 +66,8 @@ async def test_two_sites_are_served_as_one_gateway(tmp_path, broker):
         other = "plant:yard~20~2~2e~b:oven"
         await hall.measure(11)
         await yard.measure(22)
-        await until(lambda: [shown(station, k, "value") for k in (OVEN, other)] == [11, 22], 60)
-        await until(lambda: len(station.devices) == 6, 60)
+        await until(lambda: [shown(station, k, "value") for k in (OVEN, other)] == [11, 22])
+        await until(lambda: len(station.devices) == 6)
         for key, own in hall.station.devices.items():
             copy = station.devices[f"plant:hall:{key}"]
             kept = (one for one in own.points.values() if one.rate != "on_demand")
@@ -102,10 +102,10 @@ async def test_after_the_broker_restarts_the_history_has_no_gap_and_no_double(tm
             while (value := next(degrees, None)) is not None:
                 await hall.measure(value)
 
-        await until(lambda: shown(station, OVEN, "value") == 180, 60)
+        await until(lambda: shown(station, OVEN, "value") == 180)
         measuring = asyncio.create_task(keep_measuring())
         for _ in range(2):
-            await until(lambda: (shown(station, OVEN, "value") or 180) != 180, 60)
+            await until(lambda: (shown(station, OVEN, "value") or 180) != 180)
             broker.process.send_signal(signal.SIGSTOP)  # so that some are lost on their way
             await asyncio.sleep(1)
             broker.kill()
@@ -113,7 +113,7 @@ async def test_after_the_broker_restarts_the_history_has_no_gap_and_no_double(tm
             assert station.devices[OVEN].readings["value"].quality == "bad"
             await asyncio.sleep(1)
             await broker.start()
-        await until(lambda: shown(station, OVEN, "value"), 60)
+        await until(lambda: shown(station, OVEN, "value"))
         last = next(degrees)
         degrees = iter([last])
         await measuring
@@ -126,7 +126,7 @@ async def test_after_the_broker_restarts_the_history_has_no_gap_and_no_double(tm
 async def test_the_central_fetches_what_it_missed_and_remembers_dead_sites(tmp_path, broker):
     async with edge(tmp_path, broker, ("oven", "flow"), primary_host="central") as hall:
         async with central(tmp_path, broker, host_id="central") as station:
-            await until(lambda: len(station.devices) == 2, 60)
+            await until(lambda: len(station.devices) == 2)
             await agree(hall, station)
         await until(lambda: hall.state.problem)
         for degrees in (1, 2, 3):
@@ -136,7 +136,7 @@ async def test_the_central_fetches_what_it_missed_and_remembers_dead_sites(tmp_p
         assert station.devices[OVEN].points["value"].unit.symbol == "°C"
         async with edge(tmp_path, broker, simulators=hall.simulators) as hall:
             await hall.measure(4)
-            await until(lambda: list(station.devices) == [OVEN], 60)
+            await until(lambda: list(station.devices) == [OVEN])
             await agree(hall, station)
             values = [one.value for one in await samples(station, OVEN, "value")]
             assert values == [180, 1, 2, 3, None, 3, 4]
@@ -155,7 +155,6 @@ async def test_a_site_without_a_history_leaves_a_gap_that_is_seen(tmp_path, brok
                 found = await eventually(
                     lambda: samples(station, OVEN, "value"),
                     lambda found, last=degrees: found and found[-1].value == last,
-                    600,
                 )
             await hall.measure(2)
     assert [one.value for one in found] == [1, None, 3]
@@ -167,7 +166,7 @@ async def test_an_instrument_that_never_answered_is_shown_as_missing(tmp_path, b
             config = hall.station.gateway.config
             ghost = replace(config.devices["oven"], key="ghost", address=99)
             await hall.station.apply(replace(config, devices=config.devices | {"ghost": ghost}))
-            await until(lambda: "plant:hall:ghost" in station.devices, 60)
+            await until(lambda: "plant:hall:ghost" in station.devices)
             seen = station.devices["plant:hall:ghost"]
             assert (seen.status, seen.problem) == (
                 Status.OFFLINE,

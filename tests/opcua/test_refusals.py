@@ -4,6 +4,7 @@ from asyncua import ua
 from asyncua.crypto import security_policies as policies
 
 from gaugeway.certificates import thumbprint
+from gaugeway.station import complaints
 from gaugeway_opcua import refusals
 from tests.opcua import probes
 from tests.opcua.probes import activate, bare_channel, create_session, outcome
@@ -108,7 +109,7 @@ def test_the_log_is_bounded_and_begins_anew_each_hour(caplog, monkeypatch):
         log.note("192.0.2.1", str(number) * 999, refusal)
     lines = logged(caplog)
     assert (len(lines), max(map(len, lines)) < 1200, "\n" in "".join(lines)) == (101, True, False)
-    monkeypatch.setattr(refusals, "_WINDOW", 0)
+    monkeypatch.setattr(complaints, "_WINDOW", 0)
     log.note("192.0.2.1", "0" * 999, refusal)
     assert logged(caplog) == lines[:1]
 

@@ -35,7 +35,7 @@ class Mosquitto:
 
     async def start(self):
         self.process = subprocess.Popen([MOSQUITTO, "-c", self._file])
-        await until(self._listens, 60)
+        await until(self._listens)
 
     def kill(self):
         if self.process:

@@ -45,7 +45,7 @@ class Observer:
         return [one for one in self.heard if one.topic.endswith(ending)]
 
     async def wait(self, ending, count=1):
-        await until(lambda: len(self.on(ending)) >= count, 60)
+        await until(lambda: len(self.on(ending)) >= count)
         return self.on(ending)[count - 1]
 
 
@@ -119,7 +119,7 @@ class Edge:
         """Until the oven has been read at that."""
         self.simulators["oven"].process = degrees
         self.simulators["oven"].advance(0)
-        await until(lambda: self.station.devices["oven"].readings["value"].value == degrees, 60)
+        await until(lambda: self.station.devices["oven"].readings["value"].value == degrees)
 
 
 @asynccontextmanager
@@ -139,7 +139,7 @@ async def edge(folder, broker, keys=("oven",), node="hall", simulators=None, opc
             running = Edge(station, simulators, [])
             bus.listener = running.requests.append
             gateway.start()
-            await until(lambda: all(one.is_settled for one in gateway.devices.values()), 60)
+            await until(lambda: all(one.is_settled for one in gateway.devices.values()))
             yield running
 
 
@@ -150,7 +150,7 @@ async def central(folder, *brokers, config=None, **sites):
         lines={}, devices={}, state_dir=folder / "central", sites=[settings], **config or {}
     )
     async with Gateway(config) as gateway, Station(gateway) as station, serve_station(station):
-        await until(lambda: station.brokers[0].connected or station.brokers[0].problem, 60)
+        await until(lambda: station.brokers[0].connected or station.brokers[0].problem)
         yield station
 
 

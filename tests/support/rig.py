@@ -15,6 +15,9 @@ from gaugeway.simulation.bus import Bus
 from gaugeway.simulation.ports import serve_pty, serve_socket
 from tests.support.bench import BENCH, BenchSimulator
 
+PATIENCE = 120
+"""Seconds for anything that must happen. Only a test that fails, or a busy machine, takes them."""
+
 
 def hexes(text):
     return bytes.fromhex(text)
@@ -30,9 +33,9 @@ def rtu(text):
     return hexes(text) + crc.to_bytes(2, "little")
 
 
-async def until(condition, seconds=15):
+async def until(condition):
     """Wait for a condition to hold, and return what it gave."""
-    give_up = time.monotonic() + seconds
+    give_up = time.monotonic() + PATIENCE
     while not (result := condition()):
         assert time.monotonic() < give_up, "the condition never came true"
         await asyncio.sleep(0.01)

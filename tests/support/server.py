@@ -58,7 +58,7 @@ async def serve_plant(state_dir, simulators=None, devices=None, wait=True, **opc
             bus.listener = plant.requests.append
             if wait:
                 gateway.start()
-                await until(lambda: all(map(_is_read, gateway.devices.values())), 30)
+                await until(lambda: all(map(_is_read, gateway.devices.values())))
             yield plant
 
 

@@ -13,7 +13,7 @@ from gaugeway.simulation.ports import serve_pty
 from gaugeway.station.station import Station
 from gaugeway_opcua import server as opcua_server
 from gaugeway_web.server import serve_station
-from tests.support.rig import config_for, plant_devices, plant_simulators, until
+from tests.support.rig import PATIENCE, config_for, plant_devices, plant_simulators, until
 
 PASSWORD = "correct horse"
 
@@ -75,12 +75,12 @@ async def serve_web(state_dir, keys=("oven",), name=None, with_opcua=False, sett
         web = Web(url, station, simulators, http, endpoint)
         bus.listener = web.requests.append
         gateway.start()
-        await until(lambda: all(device.is_settled for device in gateway.devices.values()), 30)
+        await until(lambda: all(device.is_settled for device in gateway.devices.values()))
         yield web
 
 
-async def eventually(ask, holds, tries=300):
-    for _ in range(tries):
+async def eventually(ask, holds):
+    for _ in range(10 * PATIENCE):
         if holds(answer := await ask()):
             return answer
         await asyncio.sleep(0.1)

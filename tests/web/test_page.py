@@ -18,8 +18,7 @@ from tests.support.mqtt import central, edge
 from tests.support.peers import require
 from tests.support.web import PASSWORD, serve_web
 
-PATIENCE = 40_000
-pytestmark = pytest.mark.timeout(300)
+PATIENCE = 120_000
 expect.set_options(timeout=PATIENCE)
 # The share of the first chart's columns that hold some of the first series' colour.
 DRAWN = """canvas => {

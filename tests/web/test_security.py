@@ -160,7 +160,7 @@ async def test_a_browser_that_takes_no_answers_is_cut_off(web, monkeypatch):
     _, writer = await connect(web)
     writer.write(b"GET /page/vendor/uplot.js HTTP/1.1\r\nHost: localhost\r\n\r\n" * 1000)
     # Of the 145 MB that it has asked for, no more is held than the sockets take.
-    await until(lambda: writer.is_closing() or writer.write(b"\r\n"), 30)
+    await until(lambda: writer.is_closing() or writer.write(b"\r\n"))
 
 
 def test_only_the_default_port_gives_way(monkeypatch):

@@ -16,7 +16,7 @@ async def test_the_recipe_uses_the_permitted_pair_and_counts_watt_hours():
     options = dict(re.findall(r"`(\w+_unit): (\w+)`", recipe))
     async with factory(**options) as bench:
         device, simulator = bench.device, bench.simulator
-        for key, text in re.findall(r"gaugeway write gaugeway.yaml tank (\w+) (\S+)", recipe):
+        for key, text in re.findall(r"gaugeway write plant.yaml tank (\w+) (\S+)", recipe):
             assert not (await device.write(key, device.points[key].parse(text))).corrected
         # 00h is mV on terminals 3 and 4, and 20h is V on 6 and 4.
         assert (word(simulator, 40523) & 0xFF, word(simulator, 40534) & 0xFF) == (0x00, 0x20)
