@@ -51,6 +51,8 @@ class Pending:
         self.size = 0
         self.copied: dict[str, list[int]] = {}
         self._by_device: dict[str, list[Growing]] = {}
+        self._indexed = "", 0
+        self._by_key: dict[str, list[Growing]] = {}
         self._columns: list[Growing] = []
         self._totals = {name: Total.restore(stored) for name, stored in first.counts.items()}
         self.add(first)
@@ -135,8 +137,13 @@ class Pending:
                 total.since = total.counted_at = total.since + step / SECOND
 
     def columns(self, device: str, key: str) -> list[Column]:
+        """Only the device that was last asked for has an index, which saves memory."""
         own = self._by_device.get(device, ())
-        return list(self._frozen(one for one in own if one.series.key == key))
+        if self._indexed != (device, len(own)):
+            self._indexed, self._by_key = (device, len(own)), {}
+            for column in own:
+                self._by_key.setdefault(column.series.key, []).append(column)
+        return list(self._frozen(self._by_key.get(key, ())))
 
     def by_device(self) -> Iterator[tuple[str, list[Column]]]:
         return ((device, list(self._frozen(own))) for device, own in self._by_device.items())
