@@ -5,7 +5,7 @@ import pytest
 from gaugeway import Alarm
 from gaugeway.errors import DeviceError, RefusedError, WriteIgnoredError
 from tests.instruments.codix.bench import Unit, bench, orders, sent
-from tests.support.rig import until
+from tests.support.rig import PATIENCE, until
 
 
 @pytest.fixture
@@ -145,7 +145,7 @@ async def test_the_alarm_costs_no_request_and_is_off_during_a_burst():
 
 
 async def test_a_steady_stream_of_writes_is_saved(hasty):
-    async with bench() as r, asyncio.timeout(10):
+    async with bench() as r, asyncio.timeout(PATIENCE):
         count = 0
         while not r.simulator.commits:
             count += 1
@@ -164,6 +164,6 @@ async def test_a_power_failure_that_is_noticed_shows_before_the_save(monkeypatch
         await until(lambda: sent(r).count("R0100") > 1)
         r.simulator.restart()
         r.simulator.dropped = ()
-        await until(lambda: r.device.readings["limit1"].value == 70, seconds=5)
+        await until(lambda: r.device.readings["limit1"].value == 70)
         with pytest.raises(WriteIgnoredError):
             await r.device.commit()
