@@ -12,10 +12,9 @@ from typing import TypeAlias, TypeVar
 from aiohttp import web
 
 from gaugeway import Device, Identity, Status
-from gaugeway.errors import OutcomeUnknownError
 from gaugeway.line.line import Line
 from gaugeway.line.load import Load
-from gaugeway.station.access import Attempt, User
+from gaugeway.station.access import Attempt, User, in_time
 from gaugeway.station.history.reader import Reader
 from gaugeway.station.station import Station
 from gaugeway_web import limits
@@ -73,16 +72,10 @@ class Site:
         device: str | None,
         seconds: float | None = limits.WRITE_TIME,
     ) -> AsyncIterator[Attempt]:
-        """What is still waiting when its time is up is never sent."""
         user = request[USER]
         with self.station.access.attempt(user, peer_of(request), action, device, log=_AUDIT) as one:
-            try:
-                async with asyncio.timeout(seconds):
-                    yield one
-            except TimeoutError:
-                raise OutcomeUnknownError(
-                    "outcome unknown: the time ran out; look at the instrument before you repeat it"
-                ) from None
+            async with in_time(asyncio.timeout(seconds)):
+                yield one
 
     async def ask_history(self, query: Callable[[Reader], _T]) -> _T:
         if self.station.history is None:

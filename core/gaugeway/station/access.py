@@ -3,14 +3,14 @@
 import asyncio
 import logging
 import time
-from collections.abc import Awaitable, Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping
+from contextlib import asynccontextmanager, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from gaugeway import clock
 from gaugeway.backup.settings import Difference, restore
-from gaugeway.errors import AccessDeniedError, ConfigError, GaugewayError
+from gaugeway.errors import AccessDeniedError, ConfigError, GaugewayError, OutcomeUnknownError
 from gaugeway.model.command import Command
 from gaugeway.model.device import Device, Written
 from gaugeway.model.point import Point, Role
@@ -182,6 +182,18 @@ class Access:
             self.keep(record)
         for listener in tuple(self.listeners):
             listener(record)
+
+
+@asynccontextmanager
+async def in_time(limit: asyncio.Timeout) -> AsyncIterator[None]:
+    """For a write or call. What is still waiting when its time is up is never sent."""
+    try:
+        async with limit:
+            yield
+    except TimeoutError:
+        raise OutcomeUnknownError(
+            "outcome unknown: the time ran out; look at the instrument before you repeat it"
+        ) from None
 
 
 def one_line(text: str, longest: int = _LONGEST_TEXT) -> str:

@@ -11,9 +11,9 @@ from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
 from gaugeway import Command, Role, Value
-from gaugeway.errors import AccessDeniedError, GaugewayError, OutcomeUnknownError, WrongTypeError
+from gaugeway.errors import AccessDeniedError, GaugewayError, WrongTypeError
 from gaugeway.model.text import format_value, plain, plain_reading
-from gaugeway.station.access import Attempt, User, one_line
+from gaugeway.station.access import Attempt, User, in_time, one_line
 from gaugeway.station.brokers import BrokerState, Refusal
 from gaugeway.station.station import Station
 from gaugeway_mqtt import times
@@ -159,17 +159,12 @@ class Commands:
         if asyncio.get_running_loop().time() >= deadline:
             raise AccessDeniedError(f"it has waited for {_FRESH_FOR} s, and was not sent")
         device = self._station.device(order.device)
-        try:
-            async with asyncio.timeout_at(deadline):
-                if step.is_call:
-                    results = await attempt.call(device, step.key, partial(_arguments, step.value))
-                    return {key: plain(value) for key, value in results.items()}
-                point = device.writable_point(step.key)
-                written = await attempt.write(device, step.key, lambda one: one.take(step.value))
-        except TimeoutError:
-            raise OutcomeUnknownError(
-                "outcome unknown: the time ran out; look at the instrument before you repeat it"
-            ) from None
+        async with in_time(asyncio.timeout_at(deadline)):
+            if step.is_call:
+                results = await attempt.call(device, step.key, partial(_arguments, step.value))
+                return {key: plain(value) for key, value in results.items()}
+            point = device.writable_point(step.key)
+            written = await attempt.write(device, step.key, lambda one: one.take(step.value))
         if written.corrected:
             attempt.outcome = True, "corrected", f"to {format_value(written.reading.value)}"
         return plain_reading(written.reading, point)
