@@ -20,6 +20,9 @@ _PIECE_GAP = 0.06
 # A timer ends up to a millisecond late. So the end of a fast line's gap is waited for in turns of
 # the event loop.
 _SHORT_SILENCE, _TIMERS_STEP = 0.002, 0.001
+# A timeout is counted down in steps, so that a stall of the gateway itself uses up only one.
+# Else it could pass before the request has even left, and the next would follow with no gap.
+_TIMEOUT_STEPS = 4
 _STRAY_LIMIT = 600
 _SHORTEST_FRAME = 4
 # One lost reply, or a few dead instruments in a row, must not pass for a dead connection.
@@ -107,7 +110,7 @@ class Line(Connection):
         allowed = size * self.settings.character_time + self.settings.timeout
         reception = Reception(exchange, self._echoes, self._stray, self.far_end.excuses_number)
         self._transaction = transaction = _Transaction(reception, statistics, allowed, witness)
-        transaction.timer = asyncio.get_running_loop().call_later(allowed, self._finish)
+        self._count_down(transaction, allowed / _TIMEOUT_STEPS, _TIMEOUT_STEPS)
         if witness:
             witness.sending(transaction.started)
         self.monitor.record(Frame(time.time(), True, exchange.request, exchange))
@@ -123,6 +126,14 @@ class Line(Connection):
         """Count time in which the line was held silent for an instrument."""
         self.statistics.busy_time += seconds
         statistics.busy_time += seconds
+
+    def _count_down(self, transaction: _Transaction, step: float, steps_left: int) -> None:
+        if steps_left:
+            transaction.timer = asyncio.get_running_loop().call_later(
+                step, self._count_down, transaction, step, steps_left - 1
+            )
+        else:
+            self._finish()
 
     def _seems_dead(self) -> bool:
         now = time.monotonic()
