@@ -106,7 +106,7 @@ async def test_only_the_death_of_this_connection_counts(station, plc):
     assert shown(station, PUMP, "level") is None
 
 
-async def test_its_past_is_taken_after_its_birth(station, plc, monkeypatch):
+async def test_its_past_is_taken_after_its_birth(station, plc):
     await plc.send("DDEATH")
     await until(lambda: station.devices[PUMP].status is Status.OFFLINE)
     died = times.now() + 20
@@ -122,6 +122,15 @@ async def test_its_past_is_taken_after_its_birth(station, plc, monkeypatch):
     assert [one.value for one in found if one.value][-5:] == [-5, 1, 2, -5, 9]
     assert [one.time for one in found if one.value == 2] == [(died + 2) * 1000]
     assert shown(station, PUMP, "level") == 9
+
+
+async def test_a_past_that_comes_too_late_is_logged_and_not_shown(station, plc, caplog):
+    for value in (1, 2):
+        await plc.send("DDATA", level(value, timestamp=times.now() - 3_600_000, isHistorical=True))
+    await plc.send("DDATA", {"alias": 3, "type": "Boolean", "value": False})
+    await until(lambda: False in [one.value for one in station.devices[PUMP].readings.values()])
+    assert caplog.text.count("historical metrics of plc are not recorded") == 1
+    assert shown(station, PUMP, "level") == -5
 
 
 async def test_what_is_malformed_or_too_much_is_counted(station, plc, watcher, monkeypatch, caplog):

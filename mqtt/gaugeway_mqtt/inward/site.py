@@ -36,6 +36,8 @@ class Site:
         """Whether it is a Gaugeway."""
         self.has_wrong_clock = False
         self.gaps = 0
+        self.left_out = 0
+        """Historical samples of another make's node that could not be recorded."""
         self._admit = admit
         self._next: int | None = None
         """The sequence number that must come, or None until it is born."""
@@ -247,10 +249,13 @@ class Site:
 
     def _fill_foreign(self, member: Member, samples: list[Measured]) -> None:
         """Its past is taken as it comes after its birth."""
-        if not self.is_ours and member.replica and (gap := member.replica.gap):
-            within = sorted((s for s in samples if gap[0] <= s[1] < gap[1]), key=lambda s: s[1])
-            if within:
-                member.replica.fill(within, gap[0], within[-1][1])
+        if self.is_ours or member.replica is None:
+            return
+        since, until = member.replica.gap or (0, 0)
+        within = sorted((s for s in samples if since <= s[1] < until), key=lambda s: s[1])
+        self.left_out += len(samples) - len(within)
+        if within:
+            member.replica.fill(within, since, within[-1][1])
 
     def _advance_foreign(self, now: float) -> None:
         until = (self._sent + round(1000 * (now - self._heard_at - _FOREIGN_LAG))) * MICROSECONDS

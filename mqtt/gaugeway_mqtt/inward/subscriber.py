@@ -133,11 +133,16 @@ class Subscriber:
             if not site.is_born:
                 site.doubt(time.monotonic())
             return
-        payload, gaps = parse(message.payload), site.gaps
+        payload, gaps, left_out = parse(message.payload), site.gaps, site.left_out
         try:
             site.receive(kind, names[-1], payload, time.monotonic())
         finally:
             self.state.gaps += site.gaps - gaps
+        if site.left_out != left_out:
+            self._complain(
+                f"some historical metrics of {site.node} are not recorded, since its history has "
+                "gone past their times; have that node send them in order, straight after its birth"
+            )
         if payload.uuid:
             self._has_work.set()
 
