@@ -9,7 +9,7 @@ from asyncua import ua
 
 from gaugeway import Gateway, Role
 from gaugeway.config.settings import OpcUaSettings
-from gaugeway.errors import AccessDeniedError
+from gaugeway.errors import AccessDeniedError, ConfigError
 from gaugeway.simulation.bus import Bus
 from gaugeway.station import access
 from gaugeway.station.access import User
@@ -101,8 +101,32 @@ async def test_a_chattering_alarm_is_not_written_each_time(tmp_path):
         written = (tmp_path / "alarms.json").stat()
         for celsius in (20, 210, 20):
             await station.heat(celsius)
-            await station.alarms.save()
+            await station.alarms.save_if_due()
         assert (tmp_path / "alarms.json").stat() == written
+
+
+async def test_a_file_that_cannot_be_written_is_logged_once_and_tried_again(tmp_path, caplog):
+    path = tmp_path / "alarms.json"
+    async with running(tmp_path, 20) as station:
+        await station.alarms.save()
+        path.unlink(missing_ok=True)
+        path.mkdir()
+        with attempt(station) as anna:
+            await anna.shelve(station.oven["alarm1"], 600)
+        await station.alarms.save_if_due()
+        assert caplog.text.count("cannot write") == 1
+        path.rmdir()
+        await until(path.exists)
+    async with running(tmp_path, 20) as station:
+        assert station.oven["alarm1"].state.shelved
+
+
+async def test_a_later_releases_file_is_refused_and_kept(tmp_path):
+    (tmp_path / "alarms.json").write_text('{"version": 2}')
+    with pytest.raises(ConfigError, match=r"alarms\.json is from a later release"):
+        async with running(tmp_path, 20):
+            pass
+    assert (tmp_path / "alarms.json").read_text() == '{"version": 2}'
 
 
 @pytest.mark.parametrize("content", ["", "[]", '{"version": 1, "alarms": {"oven.alarm1": {}}}'])

@@ -1,7 +1,7 @@
 """The latest reading of each point, and what differs from the one before."""
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from itertools import compress, repeat
 from math import inf, isfinite
@@ -58,6 +58,24 @@ class Store:
             changes = dict(compress(changes.items(), differ))
             floats = Floats(tuple(changes), list(compress(values, differ)), now)
         return Update(changes, floats=floats)
+
+    def take(
+        self, readings: Iterable[tuple[str, Reading]], is_news: bool, changes: dict[str, Reading]
+    ) -> Iterator[Update]:
+        """Store another gateway's readings in order, and merge no change away.
+
+        The first update also tells of `changes`, and of a new status if `is_news`.
+        """
+        held = self.readings
+        for key, new in readings:
+            if key in changes:
+                yield Update(changes, status=is_news)
+                changes, is_news = {}, False
+            old, held[key] = held[key], new
+            if old[0] != new[0] or old[3] is not new[3]:  # value, reason
+                changes[key] = new
+        if changes or is_news:
+            yield Update(changes, status=is_news)
 
     def reshape(self, old: Mapping[str, Point], new: Mapping[str, Point]) -> dict[str, Reading]:
         """Follow a change of points. No reading outlives the unit that it was read in."""

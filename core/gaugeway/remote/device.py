@@ -112,23 +112,16 @@ class RemoteDevice(Device):
         self._publish(Update(changes, layout=True))
 
     def take(self, state: layout.State | None, values: Iterable[tuple[str, ua.DataValue]]) -> None:
-        """Apply what the gateway sent under the present layout. No change is merged away."""
+        """Apply what the gateway sent under the present layout."""
         changes: dict[str, Reading] = {}
         news = state is not None and state.status is not self.status
         if state:
             self.status, self.problem = state.status, state.problem
         if news and self.status is Status.ONLINE:
             changes = self._store.void(self.points.keys() - self.pushed, Reason.WAITING)
-        for key, held in values:
-            if key in changes:
-                self._publish(Update(changes, status=news))
-                changes, news = {}, False
-            old, new = self.readings[key], _reading(self.points[key], held)
-            self.readings[key] = new
-            if (old.value, old.reason) != (new.value, new.reason):
-                changes[key] = new
-        if changes or news:
-            self._publish(Update(changes, status=news))
+        readings = ((key, _reading(self.points[key], held)) for key, held in values)
+        for update in self._store.take(readings, news, changes):
+            self._publish(update)
 
     def lose(self, problem: str) -> None:
         self.connection, self.pushed, self.problem = None, frozenset(), problem

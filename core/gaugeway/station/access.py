@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping
 from contextlib import asynccontextmanager, contextmanager
 from pathlib import Path
@@ -14,9 +13,11 @@ from gaugeway.errors import AccessDeniedError, ConfigError, GaugewayError, Outco
 from gaugeway.model.command import Command
 from gaugeway.model.device import Device, Written
 from gaugeway.model.point import Point, Role
-from gaugeway.model.reading import Value
+from gaugeway.model.reading import Reading, Value
+from gaugeway.model.text import format_value
 from gaugeway.station.alarm import AlarmState
 from gaugeway.station.alarms import Alarms
+from gaugeway.station.complaints import Quota
 from gaugeway.station.peers import Peers
 from gaugeway.station.records import AuditRecord, new_id
 from gaugeway.station.sign_in import SignIn
@@ -52,7 +53,10 @@ class Attempt:
         """The value is asked for only once it is known that the user may write."""
         point = device.writable_point(key)
         self._require(point.writer)
-        return await device.write(key, value(point))
+        written = await device.write(key, value(point))
+        if written.corrected:
+            self.outcome = True, "corrected", f"to {format_value(written.reading.value)}"
+        return written
 
     async def call(
         self, device: Device, key: str, arguments: Callable[[Command], Mapping[str, object]]
@@ -92,7 +96,7 @@ class Attempt:
     async def _handle(self, role: Role, change: Callable[[], None]) -> None:
         self._require(role)
         change()
-        await asyncio.shield(self._alarms.save())
+        await self._alarms.save()
 
     def _require(self, role: Role | None) -> None:
         if role and self.user.role < role:
@@ -106,7 +110,7 @@ class Access:
         self.keep: Callable[[AuditRecord], None] = lambda _: None
         self._alarms = alarms
         self._sign_in = SignIn(self.users)
-        self._refusals, self._refusals_since = 0, -_REFUSALS_WINDOW
+        self._refusals = Quota(_MOST_REFUSALS_KEPT, _REFUSALS_WINDOW)
 
     async def sign_in(self, peer: str, name: str, password: str) -> User | None:
         try:
@@ -175,10 +179,7 @@ class Access:
             self._audit(record, user.role is Role.OBSERVER)
 
     def _audit(self, record: AuditRecord, only_looks: bool) -> None:
-        if time.monotonic() - self._refusals_since >= _REFUSALS_WINDOW:
-            self._refusals, self._refusals_since = 0, time.monotonic()
-        self._refusals += only_looks
-        if not only_looks or self._refusals <= _MOST_REFUSALS_KEPT:
+        if not only_looks or self._refusals.take():
             self.keep(record)
         for listener in tuple(self.listeners):
             listener(record)
@@ -194,6 +195,16 @@ async def in_time(limit: asyncio.Timeout) -> AsyncIterator[None]:
         raise OutcomeUnknownError(
             "outcome unknown: the time ran out; look at the instrument before you repeat it"
         ) from None
+
+
+def write_action(device: str, key: str, old: Reading | None, given: object) -> str:
+    """The audit's words for a write."""
+    held = format_value(old.value if old else None)
+    return f"write {one_line(f'{device}.{key}')} from {held} to {one_line(repr(given))}"
+
+
+def call_action(device: str, key: str, given: object) -> str:
+    return f"call {one_line(f'{device}.{key}')} with {one_line(repr(given))}"
 
 
 def one_line(text: str, longest: int = _LONGEST_TEXT) -> str:

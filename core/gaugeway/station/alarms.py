@@ -1,8 +1,6 @@
 """All alarms: one for each alarm point, and one for each instrument's loss of communication."""
 
 import asyncio
-import json
-import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,17 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from gaugeway import clock
-from gaugeway.errors import ConfigError, UsageError
-from gaugeway.files import replace_file
 from gaugeway.model.device import Device, Status, Update
 from gaugeway.model.point import Alarm, Kind
 from gaugeway.model.reading import Quality
 from gaugeway.station.alarm import AlarmState, State
 from gaugeway.station.records import AlarmRecord
+from gaugeway.station.stored_file import StoredFile
 
 COMMUNICATION = "Communication"
 
-_LOGGER = logging.getLogger(__name__)
 _VERSION = 1
 _SEVERITIES = {
     Alarm.MAINTENANCE: 300,
@@ -37,28 +33,15 @@ class Alarms:
     def __init__(self, state_dir: Path) -> None:
         self.listeners: list[Callable[[AlarmRecord], None]] = []
         self.by_device: dict[str, dict[str, AlarmState]] = {}
-        self._path = state_dir / "alarms.json"
+        self._is_due = False
+        self._file = StoredFile(
+            state_dir / "alarms.json", _VERSION, "all alarms begin enabled and unacknowledged"
+        )
         self._stored: dict[str, Any] = {}
-        self._is_due = self._has_changed = self._is_failing = False
-        self._saving = asyncio.Lock()
         self._shelves: dict[AlarmState, asyncio.TimerHandle] = {}
 
-    def load(self) -> None:
-        try:
-            stored = json.loads(self._path.read_bytes())
-            if stored["version"] > _VERSION:
-                raise ConfigError(f"{self._path} is from a later release; upgrade Gaugeway")
-            for entry in stored["alarms"].values():
-                AlarmState.restore(entry)
-            self._stored = stored["alarms"]
-        except FileNotFoundError:
-            pass
-        except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-            _LOGGER.error(
-                "%s cannot be read (%r); all alarms begin enabled and unacknowledged",
-                self._path,
-                error,
-            )
+    async def load(self) -> None:
+        await self._file.load(self._restore)
 
     def follow(self, device: Device) -> Callable[[], None]:
         """Until the returned function is called."""
@@ -70,26 +53,25 @@ class Alarms:
     def retained(self) -> list[AlarmState]:
         return [one for own in self.by_device.values() for one in own.values() if one.retained]
 
-    async def save(self, everything: bool = False) -> None:
-        """If anything is due. A failure is logged, and the alarms go on."""
-        async with self._saving:
-            if not (self._is_due or (everything and self._has_changed)):
-                return
-            self._is_due = self._has_changed = False
-            content = json.dumps({"version": _VERSION, "alarms": self._stored}).encode()
-            try:
-                await asyncio.to_thread(replace_file, self._path, content)
-            except UsageError as error:
-                if not self._is_failing:
-                    _LOGGER.error("the alarms' states will not outlast a restart: %s", error)
-                self._is_due = self._is_failing = True
-            else:
-                self._is_failing = False
+    async def save(self) -> None:
+        """A failure is logged, and the alarms go on."""
+        self._is_due = False
+        if self._stored and not await self._file.save({"alarms": self._stored}):
+            self._is_due = True
+
+    async def save_if_due(self) -> None:
+        if self._is_due:
+            await self.save()
 
     async def close(self) -> None:
         while self._shelves:
             self._shelves.popitem()[1].cancel()
-        await self.save(everything=True)
+        await self.save()
+
+    def _restore(self, stored: dict[str, Any]) -> None:
+        for entry in stored["alarms"].values():
+            AlarmState.restore(entry)
+        self._stored = stored["alarms"]
 
     def _add(self, device: Device, key: str, name: str, kind: Alarm) -> None:
         stored = self._stored.get(f"{device.key}.{key}")
@@ -130,7 +112,6 @@ class Alarms:
         state = alarm.state
         if state != before:
             self._stored[f"{alarm.device.key}.{alarm.key}"] = alarm.stored()
-            self._has_changed = True
             chatters = not (state.acknowledged and state.enabled)
             flipped = replace(before, active=state.active, since=state.since)
             self._is_due |= not (chatters and flipped == state)

@@ -1,4 +1,4 @@
-"""Warnings that something outside can cause again and again."""
+"""Limits on the warnings and records that something outside can cause again and again."""
 
 import logging
 import math
@@ -6,6 +6,22 @@ import time
 
 _WINDOW = 3600.0
 _MOST_LINES = 100
+
+
+class Quota:
+    """So many in so many seconds."""
+
+    def __init__(self, most: int, seconds: float) -> None:
+        self._most = most
+        self._seconds = seconds
+        self._taken, self._since = 0, -math.inf
+
+    def take(self) -> bool:
+        """Return whether one was left."""
+        if time.monotonic() - self._since >= self._seconds:
+            self._taken, self._since = 0, time.monotonic()
+        self._taken += 1
+        return self._taken <= self._most
 
 
 class Complaints:

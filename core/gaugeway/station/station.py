@@ -59,7 +59,7 @@ class Station:
         async with AsyncExitStack() as stack:
             self._lock.hold()  # before anything in the folder is touched
             stack.callback(self._lock.release)
-            await asyncio.to_thread(self.alarms.load)
+            await self.alarms.load()
             stack.push_async_callback(self.alarms.close)
             if history := self.history:
                 self.alarms.listeners.append(history.keep)
@@ -108,7 +108,7 @@ class Station:
         has_lock = True
         while True:
             await asyncio.sleep(_UPKEEP_INTERVAL)
-            await asyncio.shield(self.alarms.save())
+            await self.alarms.save_if_due()
             try:
                 self._lock.hold()
                 has_lock = True

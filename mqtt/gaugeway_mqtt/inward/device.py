@@ -1,7 +1,7 @@
 """An instrument of another gateway."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from gaugeway import Device, Identity, Point, Quality, Reading, Reason, Status, Update, Value
 from gaugeway.errors import NoReplyError, NotWritableError
@@ -67,29 +67,11 @@ class SiteDevice(Device):
         self._publish(Update(changes, layout=True))
 
     def take(self, samples: Iterable[Measured]) -> None:
-        """Live ones, in order. No change is merged away."""
-        readings = self.readings
-        changes: dict[str, Reading] = {}
+        """Live ones, in order."""
         is_news = self.status is not Status.ONLINE
         self.status, self.problem = Status.ONLINE, None
-        last, moment = None, None
-        for key, time, value, reason in samples:
-            if key in changes:
-                self._publish(Update(changes, status=is_news))
-                changes, is_news = {}, False
-            if time != last:
-                last, moment = time, times.to_moment(time // times.MICROSECONDS)
-            if value is None:
-                new = _make(Reading, (None, moment, Quality.BAD, reason or Reason.NO_DATA))
-            else:
-                new = _make(
-                    Reading, (value, moment, Quality.UNCERTAIN if reason else _GOOD, reason)
-                )
-            old, readings[key] = readings[key], new
-            if old[0] != new[0] or old[3] is not new[3]:  # value, reason
-                changes[key] = new
-        if changes or is_news:
-            self._publish(Update(changes, status=is_news))
+        for update in self._store.take(_readings(samples), is_news, {}):
+            self._publish(update)
 
     def doubt(self) -> None:
         """A birth should follow soon, so this raises no alarm."""
@@ -109,3 +91,15 @@ class SiteDevice(Device):
 
     def _read_only(self) -> NotWritableError:
         return NotWritableError(f"{self.key} can only be read here; change it at its own gateway")
+
+
+def _readings(samples: Iterable[Measured]) -> Iterator[tuple[str, Reading]]:
+    last, moment = None, None
+    for key, time, value, reason in samples:
+        if time != last:
+            last, moment = time, times.to_moment(time // times.MICROSECONDS)
+        if value is None:
+            yield key, _make(Reading, (None, moment, Quality.BAD, reason or Reason.NO_DATA))
+        else:
+            quality = Quality.UNCERTAIN if reason else _GOOD
+            yield key, _make(Reading, (value, moment, quality, reason))

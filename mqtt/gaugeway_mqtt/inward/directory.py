@@ -8,14 +8,15 @@ from typing import Any
 from gaugeway.config.settings import SitesSettings
 from gaugeway.station.brokers import Refusal
 from gaugeway.station.station import Station
+from gaugeway.station.stored_file import StoredFile
 from gaugeway_mqtt.inward.device import SiteDevice, key_of
 from gaugeway_mqtt.inward.member import Member
 from gaugeway_mqtt.inward.site import Site
 from gaugeway_mqtt.outline import Outline, pack
 from gaugeway_mqtt.sparkplug.payload import PayloadError
-from gaugeway_mqtt.stored import StoredFile
 
 MOST_SITES, MOST_DEVICES, MOST_POINTS = 1000, 5000, 2_000_000
+_VERSION = 1
 _LONGEST_NAME = 200
 _SAVING = 10.0
 
@@ -30,7 +31,9 @@ class Directory:
         self._members: dict[str, Member] = {}
         """Also those that have been removed, since the frontends keep them too."""
         self._points: dict[str, int] = {}
-        self._file = StoredFile(station.state_dir / "sites.json", "only live sites are shown")
+        self._file = StoredFile(
+            station.state_dir / "sites.json", _VERSION, "only live sites are shown"
+        )
         self._offered: dict[str, Outline | None] = {}
         self._is_unsaved, self._saved_at = False, -_SAVING
 

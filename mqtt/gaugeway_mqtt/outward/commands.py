@@ -4,7 +4,6 @@ import asyncio
 import hashlib
 import json
 import logging
-import time
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from functools import partial
@@ -12,9 +11,10 @@ from typing import Any, NamedTuple, NoReturn
 
 from gaugeway import Command, Role, Value
 from gaugeway.errors import AccessDeniedError, GaugewayError, WrongTypeError
-from gaugeway.model.text import format_value, plain, plain_reading
-from gaugeway.station.access import Attempt, User, in_time, one_line
+from gaugeway.model.text import plain, plain_reading
+from gaugeway.station.access import Attempt, User, call_action, in_time, one_line, write_action
 from gaugeway.station.brokers import BrokerState, Refusal
+from gaugeway.station.complaints import Quota
 from gaugeway.station.station import Station
 from gaugeway_mqtt import times
 from gaugeway_mqtt.broker import Message
@@ -77,7 +77,7 @@ class Commands:
         self._waiting: asyncio.Queue[_Waiting] = asyncio.Queue(_MOST_WAITING)
         self._seen: dict[bytes, int] = {}
         self._retained: dict[str, bytes] = {}
-        self._refusals, self._refusals_since = 0, -_AUDIT_WINDOW
+        self._audited = Quota(_MOST_AUDITED, _AUDIT_WINDOW)
 
     def offer(self, message: Message, order: Order) -> None:
         digest = hashlib.sha256(message.topic.encode() + message.payload).digest()
@@ -124,10 +124,7 @@ class Commands:
     def _refuse(self, order: Order, why: str) -> None:
         """A flood is only counted, and so crowds neither the log nor the audit."""
         self._state.refused[Refusal.COMMAND] += 1
-        if time.monotonic() - self._refusals_since >= _AUDIT_WINDOW:
-            self._refusals, self._refusals_since = 0, time.monotonic()
-        self._refusals += 1
-        if self._refusals <= _MOST_AUDITED:
+        if self._audited.take():
             action = "; ".join(self._action(order, step) for step in order.steps[:10])
             action = action or f"a command for {one_line(order.device)}"
             with (
@@ -165,8 +162,6 @@ class Commands:
                 return {key: plain(value) for key, value in results.items()}
             point = device.writable_point(step.key)
             written = await attempt.write(device, step.key, lambda one: one.take(step.value))
-        if written.corrected:
-            attempt.outcome = True, "corrected", f"to {format_value(written.reading.value)}"
         return plain_reading(written.reading, point)
 
     def _attempt(self, peer: str, action: str, order: Order) -> AbstractContextManager[Attempt]:
@@ -174,12 +169,11 @@ class Commands:
         return self._station.access.attempt(self._user, peer, action, device, log=_AUDIT)
 
     def _action(self, order: Order, step: Step) -> str:
-        target, given = one_line(f"{order.device}.{step.key}"), one_line(repr(step.value))
         if step.is_call:
-            return f"call {target} with {given}"
+            return call_action(order.device, step.key, step.value)
         device = self._station.devices.get(order.device)
         old = device.readings.get(step.key) if device else None
-        return f"write {target} from {format_value(old.value if old else None)} to {given}"
+        return write_action(order.device, step.key, old, step.value)
 
 
 def _arguments(given: object, command: Command) -> Mapping[str, Value]:

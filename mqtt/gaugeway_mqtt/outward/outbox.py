@@ -45,9 +45,12 @@ class Outbox:
     """
 
     def __init__(self) -> None:
-        self.closed_at: int | None = 0
-        """When it stopped gathering, because a new round is needed."""
+        self.is_gathering = False
+        """If not, a new round is needed."""
+        self.is_dropped = True
+        """Whether what it had gathered is gone too."""
         self.has_overflowed = False
+        self._closed_at = 0
         self._entries: dict[str, list[Entry]] = {}
         self._unborn: dict[str, _Unborn] = {}
         self._told: dict[str, Outline] = {}
@@ -58,13 +61,9 @@ class Outbox:
         self._room = self._size = 0
         self._began = 0.0
 
-    @property
-    def is_dropped(self) -> bool:
-        return self.closed_at == 0
-
     def begin(self, devices: Mapping[str, Device], now: int) -> None:
         self.drop()
-        self.closed_at, self.has_overflowed = None, False
+        self.is_gathering, self.is_dropped, self.has_overflowed = True, False, False
         self._told, self._alive, self._unheard = {}, set(), set(devices)
         self._began, self._room = time.monotonic(), _LEAST_ROOM
         for device in devices.values():
@@ -74,25 +73,25 @@ class Outbox:
 
     def close(self) -> None:
         """What it holds can still be taken."""
-        if self.closed_at is None:
-            self.closed_at = self._complete_until()
+        if self.is_gathering:
+            self.is_gathering, self._closed_at = False, self._complete_until()
             self._unborn = {}
 
     def drop(self) -> None:
-        self.closed_at, self._entries, self._unborn = 0, {}, {}
+        self.is_gathering, self.is_dropped, self._entries, self._unborn = False, True, {}, {}
 
     def add(self, device: Device, update: Update) -> None:
         key = device.key
         if update.layout or update.status:
             if device.status is Status.ONLINE:
                 self._outlines[key] = Outline.of(device)
-            if self.closed_at is None:
+            if self.is_gathering:
                 stamps = (times.of_moment(one.time) for one in update.readings.values())
                 self._follow_state(device, max(stamps, default=times.now()))
                 self._add_changes(key, update.readings)
-        elif self.closed_at is None:
+        elif self.is_gathering:
             self._add_changes(key, update.readings)
-        if self._size > self._room and self.closed_at is None:
+        if self._size > self._room and self.is_gathering:
             self.drop()
             self.has_overflowed = True
 
@@ -101,11 +100,11 @@ class Outbox:
         now = time.monotonic()
         for key in [k for k, one in self._unborn.items() if now - one.since > _LONGEST_WAIT]:
             self._bear(key)
-        if self._unheard and self.closed_at is None and now - self._began < _LONGEST_WAIT:
+        if self._unheard and self.is_gathering and now - self._began < _LONGEST_WAIT:
             return None  # Sparkplug wants all births ahead of any data
         entries, self._entries, self._size = self._entries, {}, 0
         self._unheard = set()
-        until = self._complete_until() if self.closed_at is None else self.closed_at
+        until = self._complete_until() if self.is_gathering else self._closed_at
         born = {key: own.pop(0) for key, own in entries.items() if isinstance(own[0], Birth)}
         births: list[tuple[str, list[Entry]]] = [(key, [one]) for key, one in born.items()]
         return [*births, *((key, own) for key, own in entries.items() if own)], until
@@ -154,7 +153,7 @@ class Outbox:
                     self._bear(key)
                 return
             self._bear(key)
-        if changes and key in self._alive and self.closed_at is None:
+        if changes and key in self._alive and self.is_gathering:
             self._entries.setdefault(key, []).append(changes)
             self._size += len(changes)
 

@@ -19,6 +19,7 @@ from gaugeway.errors import HistoryError, LineError
 from gaugeway.station.brokers import BrokerState
 from gaugeway.station.complaints import Complaints
 from gaugeway.station.station import Station
+from gaugeway.station.stored_file import StoredFile
 from gaugeway_mqtt import times
 from gaugeway_mqtt.broker import Broker, Connection, Message, first_of, running
 from gaugeway_mqtt.outward.backfill import Backfill
@@ -31,9 +32,9 @@ from gaugeway_mqtt.outward.outbox import Birth, Death, Entry, Outbox
 from gaugeway_mqtt.outward.primary_host import PrimaryHost
 from gaugeway_mqtt.sparkplug.notes import HEARTBEAT, Wanted
 from gaugeway_mqtt.sparkplug.payload import SEQUENCE_RANGE, PayloadError
-from gaugeway_mqtt.stored import StoredFile
 
 _LOGGER = logging.getLogger(__name__)
+_VERSION = 1
 _GATHERING, _CONFIRMING, _SAVING, _SHORTEST_ROUND = 0.2, 1.0, 30.0, 1.0
 _HOST_PATIENCE, _HISTORY_RETRY, _FAREWELL = 3.0, 30.0, 2.0
 _CLOCK_JUMP = 2.0
@@ -65,7 +66,9 @@ class Publisher:
         name = f"{settings.format}/{settings.group}/{settings.node}".encode()
         self.client_id = f"gaugeway{hashlib.sha256(name).hexdigest()[:15]}"
         self.ledger = Ledger()
-        self.file = StoredFile(station.state_dir / "mqtt.json", "an outage is not made up for")
+        self.file = StoredFile(
+            station.state_dir / "mqtt.json", _VERSION, "an outage is not made up for"
+        )
         role = settings.commands
         self.commands = Commands(station, role, state, self._vouch, self._answer) if role else None
         self._station, self._settings, self._state = station, settings, state
@@ -208,7 +211,7 @@ class Publisher:
             await asyncio.sleep(_GATHERING)
             if abs(time.time() - (now := time.monotonic()) - self._clock_offset) > _CLOCK_JUMP:
                 outbox.drop()
-            is_over = outbox.closed_at is not None
+            is_over = not outbox.is_gathering
             if await self._send_gathered(connection) and now - beat_at >= HEARTBEAT:
                 beat_at, sent = now, -1
                 await self._send(connection, self._format.heartbeat(self._sent_until))
@@ -256,7 +259,7 @@ class Publisher:
                 backfill.rest(_HISTORY_RETRY)
                 continue
             async with self._sending:
-                if backfill.outlines is not outlines or self._outbox.closed_at is not None:
+                if backfill.outlines is not outlines or not self._outbox.is_gathering:
                     backfill.rest(_GATHERING)
                     continue
                 await connection.send_all(self._format.past(key, outline, page, is_asked))

@@ -7,9 +7,9 @@ from functools import partial
 from aiohttp import web
 
 from gaugeway import Command, Device, Value
-from gaugeway.model.text import format_value, plain, plain_reading
+from gaugeway.model.text import plain, plain_reading
 from gaugeway.model.variable import Variable
-from gaugeway.station.access import one_line
+from gaugeway.station.access import call_action, write_action
 from gaugeway_web import limits
 from gaugeway_web.api import describe
 from gaugeway_web.replies import Body, RequestError, reply
@@ -68,9 +68,8 @@ async def _read(site: Site, request: web.Request) -> web.Response:
 async def _write(site: Site, request: web.Request) -> web.Response:
     device, key = site.device(request), request.match_info["point"]
     body = await Body.of(request)
-    given, old = body.any("value"), device.readings.get(key)
-    held = format_value(old.value if old else None)
-    action = f"write {device.key}.{one_line(key)} from {held} to {one_line(repr(given))}"
+    given = body.any("value")
+    action = write_action(device.key, key, device.readings.get(key), given)
 
     def value(point: Variable) -> Value:
         unit = point.unit.symbol if point.unit else ""
@@ -80,8 +79,6 @@ async def _write(site: Site, request: web.Request) -> web.Response:
 
     async with site.attempt(request, action, device.key) as attempt:
         written = await attempt.write(device, key, value)
-        if written.corrected:
-            attempt.outcome = True, "corrected", f"to {format_value(written.reading.value)}"
     changed = {key: written.reading, **written.side_effects}
     shown = {
         k: describe.shown(r, device.points[k]) for k, r in changed.items() if k in device.points
@@ -93,8 +90,7 @@ async def _write(site: Site, request: web.Request) -> web.Response:
 async def _call(site: Site, request: web.Request) -> web.Response:
     device, key = site.device(request), request.match_info["command"]
     body = await Body.of(request)
-    given = body.get("arguments", dict, {})
-    action = f"call {device.key}.{one_line(key)} with {one_line(repr(given))}"
+    action = call_action(device.key, key, body.get("arguments", dict, {}))
     async with site.attempt(request, action, device.key) as attempt:
         results = await attempt.call(device, key, partial(_arguments, body))
     return reply({"results": {name: plain(value) for name, value in results.items()}})

@@ -6,7 +6,7 @@ from itertools import compress
 from operator import mul, not_, sub
 from typing import NamedTuple
 
-from gaugeway.station.history.series import GOOD, UNCERTAIN, Sample, Series
+from gaugeway.station.history.series import Sample, Series, has_value
 
 
 class Summary(NamedTuple):
@@ -61,8 +61,7 @@ class Column(NamedTuple):
 
     def sample(self, at: int) -> Sample:
         status, series = self.statuses[at], self.series
-        has_value = status == GOOD or status & UNCERTAIN
-        value = series.value_of(self.exact(self.values[at])) if has_value else None
+        value = series.value_of(self.exact(self.values[at])) if has_value(status) else None
         return Sample(self.times[at], status, value, series.unit)
 
     def summary(self) -> Summary | None:

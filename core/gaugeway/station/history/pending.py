@@ -10,7 +10,7 @@ from gaugeway.clock import SECOND, is_true
 from gaugeway.station.history.column import Column
 from gaugeway.station.history.growing import Growing, Run, add_run
 from gaugeway.station.history.packing import unchanged
-from gaugeway.station.history.series import GOOD, STATUS, STOPPED, UNCERTAIN, Series
+from gaugeway.station.history.series import GOOD, STATUS, STOPPED, Series, has_value
 from gaugeway.station.records import AlarmRecord, Record
 from gaugeway.total import Meter, Outcome, Total, highest_rate
 
@@ -156,7 +156,7 @@ class Pending:
         if number >= len(self._columns) or not (column := self._columns[number]).times:
             return STOPPED, None
         status = column.statuses[-1]
-        return status, column.values[-1] if status == GOOD or status & UNCERTAIN else None
+        return status, column.values[-1] if has_value(status) else None
 
     def _frozen(self, columns: Iterable[Growing]) -> Iterator[Column]:
         for one in columns:

@@ -81,6 +81,10 @@ class Sample(NamedTuple):
         return Reason(word) if word and self.status != STOPPED else None
 
 
+def has_value(status: int) -> bool:
+    return status == GOOD or bool(status & UNCERTAIN)
+
+
 def is_recorded(point: Point) -> bool:
     return (
         point.rate is Rate.LIVE

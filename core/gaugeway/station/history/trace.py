@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from gaugeway.station.history.column import Column
 from gaugeway.station.history.packing import unchanged
-from gaugeway.station.history.series import GOOD, STATUS, STOPPED, UNCERTAIN, Sample, Series
+from gaugeway.station.history.series import STATUS, STOPPED, Sample, Series, has_value
 
 
 class Trace:
@@ -38,8 +38,7 @@ class Trace:
 
     def sample(self, at: int) -> Sample:
         status = self.statuses[at]
-        has_value = status == GOOD or status & UNCERTAIN
-        return Sample(self.times[at], status, self.exact(at) if has_value else None)
+        return Sample(self.times[at], status, self.exact(at) if has_value(status) else None)
 
     def within(self, since: int, until: int) -> range:
         return range(bisect_left(self.times, since), bisect_left(self.times, until))
