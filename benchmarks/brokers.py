@@ -1,9 +1,10 @@
 """MQTT brokers on loopback."""
 
 import asyncio
+import re
 import shutil
 import socket
-import sys
+import subprocess
 import tempfile
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, ExitStack, asynccontextmanager
@@ -14,7 +15,6 @@ import aiomqtt
 
 from benchmarks.child import process
 
-_NATS = Path(sys.executable).with_name("nats-server")
 _NODE = """
 server_name: node{number}
 listen: "127.0.0.1:{own}"
@@ -42,8 +42,7 @@ def free_ports(count: int) -> list[int]:
 @asynccontextmanager
 async def nats_cluster() -> AsyncIterator[list[Node]]:
     """Three nodes."""
-    if not _NATS.exists():
-        raise SystemExit("this needs a broker cluster: .venv/bin/pip install -e '.[cluster]'")
+    program = _nats()
     async with AsyncExitStack() as stack:
         folder, ports, nodes = stack.enter_context(tempfile.TemporaryDirectory()), free_ports(9), []
         routes = ", ".join(f'"nats://127.0.0.1:{port}"' for port in ports[1::3])
@@ -52,7 +51,7 @@ async def nats_cluster() -> AsyncIterator[list[Node]]:
             file = Path(folder, f"node{number}.conf")
             places = {"own": own, "route": route, "mqtt": mqtt, "routes": routes}
             file.write_text(_NODE.format(number=number, folder=folder, **places))
-            running = await stack.enter_async_context(process(_NATS, "-c", file, quiet=True))
+            running = await stack.enter_async_context(process(program, "-c", file, quiet=True))
             nodes.append(Node(mqtt, running))
         for node in nodes:
             await _until_ready(node)
@@ -62,12 +61,25 @@ async def nats_cluster() -> AsyncIterator[list[Node]]:
 @asynccontextmanager
 async def mosquitto() -> AsyncIterator[Node]:
     """Without a file it listens only on loopback."""
-    if (program := shutil.which("mosquitto") or shutil.which("/usr/sbin/mosquitto")) is None:
+    if (program := _installed("mosquitto")) is None:
         raise SystemExit("this needs Mosquitto: apt install mosquitto")
     (port,) = free_ports(1)
     async with process(program, "-p", str(port), quiet=True) as running:
         await _until_ready(node := Node(port, running))
         yield node
+
+
+def _installed(name: str) -> str | None:
+    return shutil.which(name) or shutil.which(f"/usr/sbin/{name}")
+
+
+def _nats() -> str:
+    """Older ones refuse the dot in Sparkplug's topics."""
+    if program := _installed("nats-server"):
+        said = subprocess.run([program, "--version"], capture_output=True, text=True, check=True)
+        if [int(part) for part in re.findall(r"\d+", said.stdout)] >= [2, 10]:
+            return program
+    raise SystemExit("this needs nats-server 2.10 or later on PATH: from nats.io, or Debian 13's")
 
 
 async def _until_ready(node: Node) -> None:
