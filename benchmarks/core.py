@@ -11,14 +11,16 @@ from typing import Any
 
 from benchmarks.child import child, peak_megabytes
 from benchmarks.report import Figure
-from gaugeway import Gateway, Rate, collecting
+from gaugeway import Gateway, Rate, Update, collecting
 from gaugeway.config.settings import Config, DeviceSettings
 from gaugeway.line.settings import LineSettings, SerialFormat
 from gaugeway.modbus import Span
 from gaugeway.registry import load_model
 from gaugeway_instruments.aplus.simulator import AplusSimulator
 
-_RUNS, _SECONDS = 3, 5
+_RUNS, _SECONDS = 5, 5
+_SIZES = (10, 100, 1000)
+_PATTERN = 10  # an APLUS's requests repeat after this many cycles
 _Read = Callable[[Span], Awaitable[bytes]]
 
 
@@ -90,22 +92,31 @@ class Core:
         while not all(device.is_settled for device in gateway.devices.values()):
             await asyncio.sleep(0.5)
         await asyncio.sleep(3)
-        cycles = 0
-
-        def count(changed: bool) -> None:
-            nonlocal cycles
-            cycles += changed
-
-        for device in gateway.devices.values():
-            device.subscribe(lambda update: count("u1n" in update.readings))
-        began = time.process_time()
-        await asyncio.sleep(_SECONDS)
+        cycle_seconds = await _seconds_a_cycle(gateway)
         # The health points are left out, since most cycles do not read them.
         points = gateway.device("m0").points.values()
         live = sum(
             p.rate is Rate.LIVE and not p.key.startswith(("dev_status", "sim")) for p in points
         )
-        return cycles * live / (time.process_time() - began), peak_megabytes(os.getpid()) - before
+        return live / cycle_seconds, peak_megabytes(os.getpid()) - before
+
+
+async def _seconds_a_cycle(gateway: Gateway) -> float:
+    """Of one meter. All go in step, so a span of fixed length would cut a cycle of all of them."""
+    meters, cycles = len(gateway.devices), itertools.count(1)
+    marks: asyncio.Queue[tuple[int, float]] = asyncio.Queue()
+
+    def count(update: Update) -> None:
+        if "u1n" in update.readings and (done := next(cycles)) % (_PATTERN * meters) == meters:
+            marks.put_nowait((done, time.process_time()))
+
+    for device in gateway.devices.values():
+        device.subscribe(count)
+    first, began = await marks.get()
+    while True:
+        last, ended = await marks.get()
+        if ended - began >= _SECONDS:
+            return (ended - began) / (last - first)
 
 
 def _gateway(meters: int) -> Gateway:
@@ -143,18 +154,15 @@ def _replaying(read: _Read) -> _Read:
 
 
 async def run() -> list[Figure]:
-    decoded: list[float] = []
-    polled: list[float] = []
-    megabytes: list[float] = []
-    for meters in (10, 100, 1000):
-        runs = []
-        for _ in range(_RUNS):
-            async with child(Core) as first, child(Core) as second:
-                runs.append(
-                    [await first.call("decode", meters), *await second.call("poll", meters)]
-                )
-        for figures, own in zip((decoded, polled, megabytes), zip(*runs, strict=True), strict=True):
-            figures.append(median(own))
+    runs: dict[int, list[list[float]]] = {meters: [] for meters in _SIZES}
+    for _, meters in itertools.product(range(_RUNS), _SIZES):  # in turns: a host's speed drifts
+        async with child(Core) as first, child(Core) as second:
+            runs[meters].append(
+                [await first.call("decode", meters), *await second.call("poll", meters)]
+            )
+    decoded, polled, megabytes = (
+        [median(run[column] for run in runs[meters]) for meters in _SIZES] for column in range(3)
+    )
     decoding, polling = (10 * rates[1] / rates[2] for rates in (decoded, polled))
     memory = megabytes[2] / megabytes[1]
     return [
