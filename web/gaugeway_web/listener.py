@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 
 from gaugeway.config.settings import DEFAULT_LISTEN, WebSettings
 from gaugeway.errors import LineError
+from gaugeway.sockets import read_in_small_pieces
 from gaugeway_web import limits
 from gaugeway_web.replies import RequestError
 
@@ -114,3 +115,4 @@ class Listener:
                 ssl=self._tls,
                 ssl_handshake_timeout=limits.HANDSHAKE_TIME if self._tls else None,
             )
+            read_in_small_pieces(connection.transport)

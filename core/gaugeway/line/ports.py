@@ -12,6 +12,7 @@ from typing import TypeAlias
 from gaugeway.errors import LineError, PortBusyError, PortMissingError
 from gaugeway.line import tty
 from gaugeway.line.settings import LineSettings, Medium
+from gaugeway.sockets import read_in_small_pieces
 
 SerialOpener: TypeAlias = Callable[[LineSettings, asyncio.Protocol], Awaitable[asyncio.Transport]]
 """Opens a local port exclusively for a protocol. It raises OSError if it cannot."""
@@ -100,6 +101,7 @@ async def _open_socket(settings: LineSettings, protocol: asyncio.Protocol) -> as
         raise LineError(
             f"cannot connect to {settings.url} ({cause}); check host, port and network"
         ) from error
+    read_in_small_pieces(transport)
     # Without this the kernel would go on delivering a write that we have given up on.
     with contextlib.suppress(OSError):
         transport.get_extra_info("socket").setsockopt(

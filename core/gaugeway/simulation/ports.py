@@ -13,6 +13,7 @@ from gaugeway.simulation.bus import Bus
 from gaugeway.simulation.faults import Fault
 from gaugeway.simulation.habits import Habit
 from gaugeway.simulation.tap import Tap
+from gaugeway.sockets import read_in_small_pieces
 
 HAS_PTYS = hasattr(os, "openpty")
 _TIOCGEXCL = 0x80045440
@@ -113,6 +114,7 @@ class _Master(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = transport  # type: ignore[assignment]
+        read_in_small_pieces(transport)
         if self._connections and self._bus.habits.value(Habit.ONE_CONNECTION):
             self._transport.close()
         else:

@@ -18,6 +18,7 @@ from asyncua.ua.ua_binary import (
     uatcp_to_binary,
 )
 
+from gaugeway.sockets import read_in_small_pieces
 from gaugeway_opcua.limits import Limits
 from gaugeway_opcua.refusals import RefusalError
 from gaugeway_opcua.stack.connection import Connection
@@ -121,6 +122,7 @@ class Channel(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = transport  # type: ignore[assignment]
+        read_in_small_pieces(transport)
         self.peer = str((transport.get_extra_info("peername") or ["unknown"])[0])
         self.set_signed_in(False)
         try:
