@@ -1,4 +1,4 @@
-"""No socket of a gateway is read in asyncio's pieces of 256 KiB, which fragment the heap."""
+"""Lines and servers without TLS avoid asyncio's reads of 256 KiB, which fragment the heap."""
 
 import socket
 from collections import defaultdict
